@@ -124,9 +124,7 @@ class Train(Device):
         ]
 
     def presentation(self) -> "Presentation":
-        from cfdsep.report.plant import TrainPresentation
-
-        return TrainPresentation([stage.title for stage in self.stages])
+        raise BadValueError("stage", "a train is not one separator. Give a single one's table.")
 
     def simulation(self, case: Case) -> "Simulation":
         raise BadValueError(

@@ -1,24 +1,11 @@
 """The tables and sentences about dusts, trains and sized cyclones, for terminal and report."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from cfdsep.report.presentation import Presentation
 from cfdsep.report.wording import NONE, label, microns, number, overview, percent
 
 PARTS = {"dust": "Total dust", "pm10": "PM10", "pm2_5": "PM2.5"}
-
-
-@dataclass(frozen=True)
-class TrainPresentation(Presentation):
-    titles: list[str]
-
-    def subject(self) -> str:
-        return f"Train of {len(self.titles)} stage{'s' * (len(self.titles) > 1)}"
-
-    def dimensions(self) -> list[tuple[str, str]]:
-        return [(f"Stage {count}", title) for count, title in enumerate(self.titles, 1)]
 
 
 def emission_unit(oxygen: float | None) -> str:

@@ -35,10 +35,11 @@ def stage_table(results: Mapping[str, Any]) -> str:
 
 def train_page(case: Case, results: Mapping[str, Any], gallery: Gallery) -> str:
     assert isinstance(case.device, Train)
+    count = len(case.device.stages)
     return page.PAGES.get_template("train.html").render(
         r=results,
         case=results["case"],
-        subject=case.device.presentation().subject(),
+        subject=f"Train of {count} stage{'s' * (count > 1)}",
         plant=plant,
         overview=wording.overview,
         devices=[
