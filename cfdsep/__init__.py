@@ -1,6 +1,6 @@
 """OpenFOAM for dust separators. The names in `__all__` are public; every module is internal."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 from cfdsep.api import load_case, predict, read_dust, run, size
 from cfdsep.batch import sweep

@@ -16,6 +16,9 @@ from cfdsep.locks import locked
 from cfdsep.textfiles import write_atomically
 
 RUN_FORMAT = 1
+# Of the solver's settings. A folder keeps the edition that it began with, so that an upgrade that
+# only solves faster costs nobody a finished flow.
+EDITION = 2
 STATE = "cfdsep-run.json"
 PUBLISHED = (
     *("results.json", "report.html", "figures"),
@@ -75,10 +78,15 @@ class RunFolder:
         self.tracking = path / "tracking"
         self.geometry = path / "geometry"
         self.state: dict[str, Any] = {"format": RUN_FORMAT, "stages": {}, "written": {}}
+        self.state["edition"] = EDITION
         if (path / STATE).exists():
             self.state = _read_state(path / STATE)
         else:
             self.save()
+
+    @property
+    def edition(self) -> int:
+        return int(self.state.get("edition", 1))
 
     def save(self) -> None:
         write_atomically(self.path / STATE, json.dumps(self.state, allow_nan=False))

@@ -15,7 +15,7 @@ from cfdsep.foam.schedule import Schedule
 from cfdsep.foam.solver import read_dictionary
 from cfdsep.foam.templates import Templates
 from cfdsep.meshing.domain import Role
-from cfdsep.pipeline.folder import Product, RunFolder
+from cfdsep.pipeline.folder import EDITION, Product, RunFolder
 from cfdsep.pipeline.generated import settings_of, write_generated
 from cfdsep.pipeline.simulation import Simulation
 
@@ -45,7 +45,11 @@ def monitors_of(simulation: Simulation) -> list[Monitor]:
 
 
 def flow_context(
-    simulation: Simulation, points: np.ndarray, ranks: int, foam: OpenFoam | None
+    simulation: Simulation,
+    points: np.ndarray,
+    ranks: int,
+    foam: OpenFoam | None,
+    edition: int = EDITION,
 ) -> dict[str, Any]:
     """The names that a flow template can use."""
     k = 1.5 * (INLET_INTENSITY * simulation.inlet_speed) ** 2
@@ -53,6 +57,7 @@ def flow_context(
     epsilon = 0.09**0.75 * k**1.5 / mixing_length
     normal_stress = 2 * k / 3
     return {
+        "edition": edition,
         "patches": simulation.domain.patches,
         "turbulence": simulation.turbulence,
         "flow": simulation.stream.flow,
@@ -87,7 +92,8 @@ def case_stage(
     started = time.monotonic()
     mesh = PolyMesh.read(folder.foam)
     ranks = max(1, min(cores, mesh.cells // CELLS_PER_RANK))
-    files = templates.render("flow", flow_context(simulation, mesh.centres, ranks, foam))
+    context = flow_context(simulation, mesh.centres, ranks, foam, folder.edition)
+    files = templates.render("flow", context)
     product = {"edited": write_generated(folder, folder.foam, files)}
     inputs = settings_of(folder, folder.foam)
     if folder.current("case", inputs) is None:
