@@ -1,0 +1,221 @@
+"""Channels with exact grade curves. The gas flow is prescribed, so only the particles are tested."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, NoReturn
+
+import numpy as np
+
+from cfdsep import __version__
+from cfdsep.casefile.case import Case
+from cfdsep.devices.model_only.base import ModelOnlyDevice
+from cfdsep.foam.polymesh import PolyMesh
+from cfdsep.foam.templates import Templates
+from cfdsep.meshing.domain import Domain, Patch, Role
+from cfdsep.physics.grade import Curve, cut_size_of
+from cfdsep.pipeline.folder import RunFolder
+from cfdsep.pipeline.mesh import mesh_stage
+from cfdsep.pipeline.results import Results, grade_entry, predicted
+from cfdsep.pipeline.run import Run
+from cfdsep.pipeline.simulation import Simulation
+from cfdsep.pipeline.tracking import motion_of
+from cfdsep.results.carrier import Carrier
+
+DRAFT_CELLS = (80, 40, 2)  # along the flow, along the drift, and where nothing varies
+PATCHES = {
+    "inlet": Role.INLET,
+    "outlet": Role.GAS_OUTLET,
+    "collector": Role.DUST_OUTLET,  # where parcels stay, as drifting dust does
+    "opposite": Role.WALL,
+    "sides": Role.CLEAN_WALL,
+}
+
+
+class Channel(Simulation):
+    default_turbulence = "laminar"
+    particle_methods = ("drift", "tracking")
+    model: ClassVar[str]  # the exact one
+    depth_axis: ClassVar[int]  # along which nothing varies
+
+    def __init__(self, case: Case) -> None:
+        assert isinstance(case.device, ModelOnlyDevice)
+        self.shape = case.device.separator
+        areas, volume = self.measures()
+        patches = (Patch(*named, area) for named, area in zip(PATCHES.items(), areas, strict=True))
+        super().__init__(case, Domain(tuple(patches), volume), math.prod(DRAFT_CELLS))
+        along, across, deep = DRAFT_CELLS
+        counts = round(along * self.refinement), round(across * self.refinement), deep
+        self.cells = math.prod(counts)
+        shares = np.meshgrid(*(np.linspace(0, 1, count + 1) for count in counts), indexing="ij")
+        nodes = np.stack(self.place(*shares), axis=-1).round(12)
+        self.mesher = "cfdsep.validation.channels:generate", (nodes.tolist(),)
+
+    @abstractmethod
+    def measures(self) -> tuple[list[float], float]:
+        """The areas in the order of `PATCHES`, and the volume."""
+
+    @abstractmethod
+    def place(self, along: np.ndarray, across: np.ndarray, deep: np.ndarray) -> list[np.ndarray]:
+        """x, y and z from right-handed shares. The collector is where `across` is 0."""
+
+    @abstractmethod
+    def stream_function(self, points: np.ndarray) -> np.ndarray:
+        """The velocity is the curl of this times the unit vector of the depth axis."""
+
+    @abstractmethod
+    def kinematic_pressure(self, points: np.ndarray) -> np.ndarray: ...
+
+    @property
+    def exact(self) -> Curve:
+        curve = self.case.device.predict(self.stream)[self.model].curve
+        assert curve is not None
+        return curve
+
+    def expected_cut_size(self) -> float:
+        return cut_size_of(self.exact) or math.nan
+
+    def carrier(self, mesh: PolyMesh) -> Carrier:
+        """Each face's flux is a sum round its edges, so every cell balances exactly."""
+        corners = mesh.face_points.reshape(-1, 4)
+        following = np.roll(corners, -1, axis=1)
+        values, depth = self.stream_function(mesh.points), mesh.points[:, self.depth_axis]
+        edges = (values[corners] + values[following]) / 2 * (depth[following] - depth[corners])
+        pressure, unmixed = self.kinematic_pressure(mesh.centres), np.zeros(mesh.cells)
+        return Carrier(mesh, self.domain, edges.sum(axis=1), pressure, unmixed)
+
+    def _unsolved(self, *_: Any, **__: Any) -> NoReturn:
+        raise NotImplementedError("A channel's flow is prescribed.")
+
+    schedule = starting_velocity = monitors = signals = measure = _unsolved
+
+
+class SettlingChannel(Channel):
+    """Plane Poiseuille flow along x."""
+
+    model = "settling-laminar"
+    depth_axis = 1
+
+    def measures(self) -> tuple[list[float], float]:
+        length, width, height = self.shape.length, self.shape.width, self.shape.height
+        end, floor = width * height, width * length
+        return [end, end, floor, floor, 2 * length * height], end * length
+
+    def place(self, along: np.ndarray, across: np.ndarray, deep: np.ndarray) -> list[np.ndarray]:
+        return [along * self.shape.length, -deep * self.shape.width, across * self.shape.height]
+
+    def stream_function(self, points: np.ndarray) -> np.ndarray:
+        share = points[:, 2] / self.shape.height
+        return -self.stream.flow / self.shape.width * share**2 * (3 - 2 * share)
+
+    def kinematic_pressure(self, points: np.ndarray) -> np.ndarray:
+        shear = 12 * self.stream.gas.kinematic_viscosity * self.inlet_speed
+        return -shear / self.shape.height**2 * points[:, 0]
+
+    def turnover_time(self) -> float:
+        return self.residence_time
+
+
+class VortexChannel(Channel):
+    """A free vortex about z."""
+
+    model = "ideal-laminar-flux"
+    depth_axis = 2
+
+    @property
+    def angle(self) -> float:
+        return 2 * math.pi * self.shape.turns
+
+    @property
+    def circulation(self) -> float:
+        """Speed times radius."""
+        inner, outer = self.shape.radii
+        return self.stream.flow / (self.shape.length * math.log(outer / inner))
+
+    def measures(self) -> tuple[list[float], float]:
+        (inner, outer), depth = self.shape.radii, self.shape.length
+        end, plan = (outer - inner) * depth, self.angle * (outer**2 - inner**2) / 2
+        walls = [self.angle * radius * depth for radius in (outer, inner)]
+        return [end, end, *walls, 2 * plan], plan * depth
+
+    def place(self, along: np.ndarray, across: np.ndarray, deep: np.ndarray) -> list[np.ndarray]:
+        inner, outer = self.shape.radii
+        radius, angle = outer - across * (outer - inner), along * self.angle
+        return [radius * np.cos(angle), radius * np.sin(angle), deep * self.shape.length]
+
+    def stream_function(self, points: np.ndarray) -> np.ndarray:
+        return -self.circulation * np.log(np.hypot(*points[:, :2].T) / self.shape.radii[0])
+
+    def kinematic_pressure(self, points: np.ndarray) -> np.ndarray:
+        return -(self.circulation**2) / 2 / (points[:, :2] ** 2).sum(axis=1)
+
+    def turnover_time(self) -> float:
+        return self.shape.radii[0] ** 2 / self.circulation
+
+
+CHANNELS: Mapping[str, type[Channel]] = {
+    "settling_chamber": SettlingChannel,
+    "ideal_cyclone": VortexChannel,
+}
+
+
+class _PrescribedRun(Run):
+    """The stages of any run, but for the flow's."""
+
+    simulation: Channel
+
+    @cached_property
+    def carrier(self) -> Carrier:
+        return self.simulation.carrier(PolyMesh.read(self.folder.foam))
+
+    def _flow_inputs(self) -> tuple[Any, ...]:
+        stream = self.simulation.stream
+        return self.folder.files_of("mesh"), stream.flow, stream.gas, __version__
+
+    def solved(self) -> Results:
+        channel, results = self.simulation, predicted(self.simulation.case)
+        results["mesh"] = mesh_stage(channel, self.folder, self.foam)
+        curves = self._curves(motion_of(self.carrier), compute=True)
+        results["grade"] = {
+            name: grade_entry(curve, channel.stream)
+            | {"exact": channel.exact(np.array(curve["d_m"])).tolist()}
+            for name, curve in curves.items()
+        }
+        results.update(
+            status="converged",
+            openfoam_version=self.foam.version,
+            exact_model=channel.model,
+            checks=[check for curve in curves.values() for check in curve["checks"]],
+            edited_files=self.edited,
+            timings_s=self.folder.seconds(["mesh", *curves]),
+        )
+        return results
+
+
+def solve_channel(case: Case, folder: RunFolder, cores: int) -> Results:
+    """Each curve also has `exact`, at its own sizes."""
+    channel = CHANNELS[case.device.name](case)
+    return _PrescribedRun(channel, Templates(None, case.cfd.overrides), folder, cores).solved()
+
+
+def generate(points: list[Any], folder: Path) -> None:
+    from scipy.spatial import KDTree
+
+    from cfdsep.meshing.export import export_mesh
+    from cfdsep.meshing.model import Block, add_model
+    from cfdsep.meshing.session import gmsh_session
+
+    nodes = np.array(points)
+
+    def name_patches(corners: np.ndarray) -> np.ndarray:
+        nearest = KDTree(nodes.reshape(-1, 3)).query(corners)[1]
+        along, across, _ = np.unravel_index(nearest, nodes.shape[:3])
+        ends = along == 0, along == along.max(), across == 0, across == across.max()
+        *named, rest = PATCHES
+        return np.select([end.all(axis=1) for end in ends], named, rest)
+
+    with gmsh_session():
+        add_model([Block.structured(nodes)], name_patches)
+        export_mesh(folder)
