@@ -94,7 +94,9 @@ def _anderson(
 ) -> tuple[np.ndarray, float]:
     """Defect correction, with each step combined with the last few (Anderson 1965)."""
     solution = np.zeros_like(source)
-    steps, ends = np.zeros((2, REMEMBERED, len(source)))  # as changes from one iteration to the next
+    steps, ends = np.zeros(
+        (2, REMEMBERED, len(source))
+    )  # as changes from one iteration to the next
     last_step, last_end = solution, solution
     for iteration in range(ITERATIONS):
         residual = residual_of(solution)

@@ -24,7 +24,7 @@ from cfdsep.pipeline.simulation import Simulation
 from cfdsep.pipeline.tracking import motion_of
 from cfdsep.results.carrier import Carrier
 
-DRAFT_CELLS = (80, 40, 2)  # along the flow, along the drift, and where nothing varies
+DRAFT_CELLS = (80, 60, 2)  # along the flow, along the drift, and where nothing varies
 PATCHES = {
     "inlet": Role.INLET,
     "outlet": Role.GAS_OUTLET,

@@ -64,6 +64,22 @@ def test_curved_channel_with_a_free_vortex(box):
     assert DriftFlux(carrier, 0).efficiency(relaxation) == pytest.approx(exact, abs=0.03)
 
 
+def test_a_wrong_pressure_in_the_wall_cells_does_not_speed_up_the_deposit(box):
+    """Solid-body rotation with well-mixed dust, for which the wall's drift speed alone counts."""
+    inner, outer, turn, spin, relaxation = 0.2, 0.4, np.pi / 2, 100.0, 2e-4
+    angle, radius = turn * box.points[:, 0], outer - (outer - inner) * box.points[:, 1]
+    bend = replace(
+        box, points=np.c_[radius * np.cos(angle), radius * np.sin(angle), box.points[:, 2]]
+    )
+    x, y, _ = bend.face_centres.T
+    flux = dot(spin * np.c_[-y, x, 0 * x], bend.face_vectors)
+    radius = np.hypot(*bend.centres[:, :2].T)
+    pressure = (spin * radius) ** 2 / 2 + (radius > 0.39) * spin**2 * outer * 0.01
+    carrier = Carrier(bend, DOMAIN, flux, pressure, np.full(box.cells, 0.3))
+    exact = 1 - np.exp(-2 * relaxation * spin * turn * outer**2 / (outer**2 - inner**2))
+    assert DriftFlux(carrier, 0).efficiency(relaxation) == pytest.approx(exact, rel=0.1)
+
+
 def test_resolved_viscosity_recovers_that_of_a_shear_flow(box):
     velocity = np.outer(3 * box.centres[:, 2], [1, 0, 0])
     stress = np.tile([[2.0, 0, -0.03], [0, 1, 0], [-0.03, 0, 1]], (box.cells, 1, 1))

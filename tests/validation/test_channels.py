@@ -43,10 +43,7 @@ def test_the_rising_curve_is_within_three_points(errors, method):
     assert abs(error[exact < 0.99]).max() < 0.03
 
 
-@pytest.mark.parametrize(
-    "method",
-    [pytest.param("drift", marks=pytest.mark.xfail(reason="upwinding rounds it off")), "tracking"],
-)
+@pytest.mark.parametrize("method", ["drift", "tracking"])
 def test_the_corner_at_full_capture_is_within_three_points(errors, method):
     exact, error = errors[method]
     assert abs(error[exact >= 0.99]).max() < 0.03
