@@ -1,6 +1,5 @@
 """One stage of a train: a separator's table, or the results of a finished CFD run."""
 
-import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -12,21 +11,19 @@ import numpy as np
 from pydantic import Field
 
 from cfdsep.casefile.case import Device
+from cfdsep.casefile.finished_run import finished_run, points_of
 from cfdsep.casefile.table import Table, keys_under, one_of
-from cfdsep.errors import BadValueError, InputError, suggestion
+from cfdsep.errors import BadValueError, suggestion
 from cfdsep.models.prediction import Prediction
 from cfdsep.physics.distributions import CLASS_SIZES
 from cfdsep.physics.grade import Curve, tabulated_curve
-from cfdsep.physics.stream import Stream
-from cfdsep.textfiles import read_user_text
+from cfdsep.physics.stream import DILUTE_LOADING, Stream
 
 PREFERRED_MODELS = {"cyclone": "muschelknautz"}  # any other device lists its best first
 ON_FLOW = "computed-flow"  # a model applied to the run's flow, at the run's own loading
-RUN_RESULTS_FORMAT = 1
 RUN_TOLERANCE = 0.02
 RUN_PRESSURE_DROPS = ("loss", "total", "static")  # a duct behind a cyclone recovers no swirl
 NOTABLE_EXTRAPOLATION = 0.1
-DILUTE_LOADING = 0.01
 
 
 class StageTable(Table):
@@ -161,35 +158,14 @@ class RunStage(Stage):
 
     @classmethod
     def read(cls, table: StageTable, folder: Path) -> "RunStage":
-        try:
-            text = read_user_text(folder / "results.json", 100_000_000)
-        except InputError as error:
-            raise BadValueError(
-                "run", f"{error} It is the output folder of a finished `cfdsep run`."
-            ) from None
-        try:
-            return cls._checked(table, folder, json.loads(text, parse_constant=int))
-        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError):
-            raise BadValueError(
-                "run", f"{folder / 'results.json'} is damaged, or not cfdsep's. Repeat that run."
-            ) from None
+        with finished_run("run", folder) as results:
+            return cls._checked(table, folder, results)
 
     @classmethod
     def _checked(cls, table: StageTable, folder: Path, results: dict[str, Any]) -> "RunStage":
-        if results["format"] > RUN_RESULTS_FORMAT:
-            raise BadValueError("run", f"{folder} was written by a newer cfdsep. Upgrade.")
-        if results.get("status") != "converged":
-            raise BadValueError("run", f"{folder} holds no converged flow. Finish that run first.")
-        if not (methods := list(results.get("grade", {}))):
-            raise BadValueError(
-                "run",
-                f"{folder} holds no grade curve. Run it to its end with particles, or give the "
-                "separator's table instead.",
-            )
+        methods = list(results["grade"])
         method = _chosen("method", table.method, methods, methods[0]) or ""
-        sizes, shares = (
-            np.array(results["grade"][method][k], float) for k in ("d_m", "efficiency")
-        )
+        sizes, shares = points_of(results["grade"][method])
         definition = next(filter(results["pressure_drop_Pa"].get, RUN_PRESSURE_DROPS), "total")
         gas, dust = results["case"]["gas"], results["case"]["dust"]
         conditions = {
@@ -199,13 +175,12 @@ class RunStage(Stage):
             "particle density": dust["density"],
             "area": gas["flow"] / gas["inlet_velocity"],
         }
-        rising = len(sizes) == len(shares) > 1 and all(np.diff(sizes, prepend=0) > 0)
-        if not (rising and all(abs(shares - 0.5) < 0.51) and min(conditions.values()) > 0):
+        if not min(conditions.values()) > 0:
             raise ValueError
         computed = Prediction(
             float(results["pressure_drop_Pa"][definition]),
             definition,
-            (_level_beyond if method == ON_FLOW else tabulated_curve)(sizes, np.clip(shares, 0, 1)),
+            (_level_beyond if method == ON_FLOW else tabulated_curve)(sizes, shares),
             warnings=list(map(str, results["warnings"])),
         )
         title = table.title or str(results["case"]["title"])

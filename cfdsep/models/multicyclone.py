@@ -7,7 +7,7 @@ import numpy as np
 
 from cfdsep.models.prediction import Prediction
 from cfdsep.physics.grade import Curve, tabulated_curve
-from cfdsep.physics.stream import Stream
+from cfdsep.physics.stream import DILUTE_LOADING, Stream
 
 CellModel = Callable[[Stream], Prediction]
 
@@ -20,17 +20,21 @@ class ComputedCell:
     euler_number: float
     stopping_distances: tuple[float, ...]  # relaxation time × inlet velocity
     efficiencies: tuple[float, ...]
+    doubts: tuple[str, ...]  # the checks that the run has failed
 
     def __call__(self, stream: Stream) -> Prediction:
         speed = stream.flow / self.inlet_area
         # The square root grows like a diameter, which is what the curve's tails assume.
         known = tabulated_curve(np.sqrt(self.stopping_distances), np.array(self.efficiencies))
+        warnings = [f"The cell's run has failed a check. {doubt}" for doubt in self.doubts]
+        if stream.loading > DILUTE_LOADING:
+            warnings.append(
+                "The cell's run is for dilute dust, so loading has no effect on this model."
+            )
         return Prediction(
             pressure_drop=self.euler_number * stream.gas.velocity_head(speed),
             curve=lambda sizes: known(np.sqrt(stream.relaxation_time(sizes) * speed)),
-            warnings=["The cell's run is for dilute dust, so loading has no effect on this model."]
-            if stream.loading > 0.01
-            else [],
+            warnings=warnings,
         )
 
 

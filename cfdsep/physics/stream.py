@@ -8,6 +8,8 @@ import numpy as np
 from cfdsep.physics.distributions import Distribution
 from cfdsep.physics.gas import Gas
 
+DILUTE_LOADING = 0.01  # kg/kg, up to which the dust hardly acts on the gas
+
 
 @dataclass(frozen=True)
 class Dust:

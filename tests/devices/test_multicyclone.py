@@ -20,7 +20,7 @@ SMALL = {
         ({"multicyclone.cell_run": "nowhere"}, "multicyclone.cell: give either"),
         (
             {"multicyclone.cell": None, "multicyclone.cell_run": "nowhere"},
-            "cell_run: .*holds no results.json",
+            "cell_run: .*results.json: cannot be read",
         ),
         ({"multicyclone.cell.height": 0.1}, "multicyclone.cell.cylinder_height"),
         ({"multicyclone.duct": None}, "multicyclone.duct: is missing"),

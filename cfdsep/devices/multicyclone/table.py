@@ -1,19 +1,20 @@
 """The [multicyclone] table, and the reading of a single cell's finished run."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import Field
 
 from cfdsep.casefile.duct import DuctTable
+from cfdsep.casefile.finished_run import finished_run, points_of
 from cfdsep.casefile.table import Table
 from cfdsep.casefile.units import Fraction, Length, measured
 from cfdsep.errors import BadValueError
 from cfdsep.models.multicyclone import ComputedCell
 from cfdsep.physics.gas import Gas
 from cfdsep.physics.stream import Dust, Stream
+
+STATE_KEYS = ("density", "viscosity", "temperature", "pressure")
 
 
 class MulticycloneTable(Table):
@@ -34,31 +35,24 @@ class MulticycloneTable(Table):
 
 def read_cell_run(folder: Path) -> tuple[dict[str, Any], ComputedCell]:
     """The run's [cyclone] table, and the cell that it computed."""
-    try:
-        results = json.loads((folder / "results.json").read_text(encoding="utf-8"))
-        case, converged = results["case"], results["status"] == "converged"
+    with finished_run("cell_run", folder) as results:
+        case = results["case"]
+        if "cyclone" not in case:
+            raise BadValueError("cell_run", f"{folder} is no cyclone's run. Name that of one cell.")
         table = {key: value for key, value in case["cyclone"].items() if value is not None}
         del table["models"]
         count = table.pop("count", 1)
         gas, dust = case["gas"], case["dust"]
-        state = Gas(
-            *(
-                gas[key]
-                for key in ("density", "viscosity", "temperature", "pressure", "composition")
-            )
-        )
+        state = Gas(*(gas[key] for key in (*STATE_KEYS, "composition")))
         stream = Stream(state, Dust(dust["density"], slip=dust["slip"]), gas["flow"])
-        if converged:
-            curve, speed = next(iter(results["grade"].values())), gas["inlet_velocity"]
-            return table, ComputedCell(
-                inlet_area=stream.flow / speed / count,
-                euler_number=results["pressure_drop_Pa"]["loss"] / state.velocity_head(speed),
-                stopping_distances=tuple(stream.relaxation_time(np.array(curve["d_m"])) * speed),
-                efficiencies=tuple(curve["efficiency"]),
-            )
-        problem = "has not converged"
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, StopIteration):
-        problem = "holds no results.json of a cyclone with a grade curve"
-    raise BadValueError(
-        "cell_run", f"{folder} {problem}. Name the folder of a finished `cfdsep run` of one cell."
-    )
+        sizes, efficiencies = points_of(next(iter(results["grade"].values())))
+        speed, loss = gas["inlet_velocity"], results["pressure_drop_Pa"]["loss"]
+        if not min(speed, loss, dust["density"], *(gas[key] for key in ("flow", *STATE_KEYS))) > 0:
+            raise ValueError
+        return table, ComputedCell(
+            inlet_area=stream.flow / speed / count,
+            euler_number=loss / state.velocity_head(speed),
+            stopping_distances=tuple(stream.relaxation_time(sizes) * speed),
+            efficiencies=tuple(efficiencies),
+            doubts=tuple(str(one["warning"]) for one in results["checks"] if not one["passed"]),
+        )
