@@ -11,7 +11,7 @@ from cfdsep.casefile.reader import build_case, faults_in, read_toml, with_change
 from cfdsep.casefile.train import Train
 from cfdsep.devices import DEVICES
 from cfdsep.devices.cyclone.table import CycloneTable
-from cfdsep.errors import InputError, RunError
+from cfdsep.errors import InputError, resumable
 from cfdsep.pipeline.dust import described
 from cfdsep.pipeline.output import write_own_files
 from cfdsep.pipeline.results import Results, predicted
@@ -104,26 +104,20 @@ def run(
     # Imported here, so that `predict` does not wait for VTK.
     from cfdsep.pipeline.folder import opened
     from cfdsep.pipeline.run import Run, checked_simulation
-    from cfdsep.processes import available_cores
+    from cfdsep.processes import cores_to_use
     from cfdsep.progress import quietly
     from cfdsep.report.publish import publish
 
     if until not in (None, *get_args(Stage)):
         raise InputError(f"until: {until!r} is not a stage. Use mesh, case or flow.")
-    if cores is not None and cores < 1:
-        raise InputError(f"cores: {cores} is too few. Give 1 or more.")
+    cores = cores_to_use(cores)
     case = _loaded(case)
     with quietly(quiet), faults_in(case.path):
         simulation, templates = checked_simulation(case)
-        try:
-            with opened(Path(output)) as folder:
-                results = Run(simulation, templates, folder, cores or available_cores()).until(
-                    until
-                )
-                if "status" in results:
-                    publish(case, results, folder)
-        except OSError as error:
-            raise RunError(f"{error}. Mend that and repeat the command; it resumes.") from error
+        with resumable(), opened(Path(output)) as folder:
+            results = Run(simulation, templates, folder, cores).until(until)
+            if "status" in results:
+                publish(case, results, folder)
     return results
 
 

@@ -1,7 +1,8 @@
 """The failures that cfdsep explains to its user. Each carries its exit code."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class CfdsepError(Exception):
@@ -25,6 +26,10 @@ class BadValueError(InputError):
         self.problem = problem
 
 
+class ModelsOnlyError(BadValueError):
+    """The case has no geometry to mesh. A sweep then screens it by its models."""
+
+
 class ToolchainError(CfdsepError):
     """OpenFOAM, MPI, Gmsh or a graphics library is missing or unsuitable."""
 
@@ -37,6 +42,15 @@ class RunError(CfdsepError):
 
 class DivergedError(RunError):
     """The flow solution blew up."""
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """Explain a fault of the file system, such as a full disk, in work that can be taken up again."""
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"{error}. Mend that and repeat the command; it resumes.") from error
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

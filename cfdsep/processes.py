@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
+from cfdsep.errors import InputError
 from cfdsep.interrupts import stopping
 
 POLL_SECONDS = 0.25
@@ -88,6 +89,12 @@ def available_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores, max(1, int(quota) // int(period)))
     return cores
+
+
+def cores_to_use(asked: int | None) -> int:
+    if asked is not None and asked < 1:
+        raise InputError(f"cores: {asked} is too few. Give 1 or more.")
+    return asked or available_cores()
 
 
 @contextmanager

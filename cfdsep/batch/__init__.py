@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from cfdsep.errors import InputError, RunError
+from cfdsep.errors import InputError, resumable
 
 
 def sweep(
@@ -23,16 +23,11 @@ def sweep(
     """
     from cfdsep.batch.run import run_study
     from cfdsep.batch.study import read_study
-    from cfdsep.processes import available_cores
+    from cfdsep.processes import cores_to_use
     from cfdsep.progress import quietly
 
-    if cores is not None and cores < 1:
-        raise InputError(f"cores: {cores} is too few. Give 1 or more.")
+    cores = cores_to_use(cores)
     if models_only and slurm:
         raise InputError("--models-only takes seconds and needs no Slurm. Leave one of them out.")
-    with quietly(quiet):
-        checked = read_study(Path(study))
-        try:
-            return run_study(checked, Path(output), models_only, slurm, cores or available_cores())
-        except OSError as error:
-            raise RunError(f"{error}. Mend that and repeat the command; it resumes.") from error
+    with quietly(quiet), resumable():
+        return run_study(read_study(Path(study)), Path(output), models_only, slurm, cores)

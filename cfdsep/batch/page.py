@@ -1,6 +1,5 @@
 """The self-contained HTML page of a study."""
 
-import base64
 import datetime
 import io
 import warnings
@@ -16,6 +15,7 @@ from cfdsep.batch.folder import Index
 from cfdsep.batch.plots import Charts
 from cfdsep.batch.tradeoff import EFFICIENCY, Quantity, Series, Tradeoff
 from cfdsep.report import wording
+from cfdsep.report.page import PAGES, png_address
 from cfdsep.report.presentation import Picture
 from cfdsep.report.style import STYLE
 
@@ -24,13 +24,7 @@ MOST_REASONS = 30
 PLAIN_NUMBERS: Any = {"axes.formatter.useoffset": False}
 DESIGN_CHOICES = ("gas.inlet_velocity", "gas.flow", "gas.normal_flow")  # unlike the gas's state
 
-_JINJA = jinja2.Environment(
-    loader=jinja2.FileSystemLoader([Path(__file__).parent, *report.__path__]),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_JINJA = PAGES.overlay(loader=jinja2.FileSystemLoader([Path(__file__).parent, *report.__path__]))
 
 
 def study_page(index: Index, tradeoff: Tradeoff | None) -> str:
@@ -51,6 +45,7 @@ def study_page(index: Index, tradeoff: Tradeoff | None) -> str:
         listed = listed[:MOST_ROWS]
     columns = _columns(charts.series, tradeoff)
     troubled = [(at + 1, one) for at, one in enumerate(designs) if one.reason]
+    found = wording.design_warnings([design.warnings for design in designs])
     return _JINJA.get_template("study.html").render(
         index=index,
         tone=_tone(designs),
@@ -69,7 +64,8 @@ def study_page(index: Index, tradeoff: Tradeoff | None) -> str:
         ],
         troubled=troubled[:MOST_REASONS],
         more_troubled=len(troubled[MOST_REASONS:]),
-        warned=sum(bool(design.warnings) for design in designs),
+        warnings=found[:MOST_REASONS],
+        more_warnings=len(found[MOST_REASONS:]),
         date=datetime.date.today().isoformat(),
         version=__version__,
     )
@@ -77,8 +73,7 @@ def study_page(index: Index, tradeoff: Tradeoff | None) -> str:
 
 def _embedded(picture: Picture) -> dict[str, str]:
     picture.figure.savefig(image := io.BytesIO(), format="png", dpi=130)
-    source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
-    return {"source": source, "caption": picture.caption}
+    return {"source": png_address(image.getvalue()), "caption": picture.caption}
 
 
 def _tone(designs: list[Design]) -> str:

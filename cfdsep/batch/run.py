@@ -11,7 +11,7 @@ from cfdsep.batch.study import Study
 from cfdsep.batch.summary import Rows, refresh, summarise
 from cfdsep.batch.tradeoff import check_objectives
 from cfdsep.casefile.reader import faults_in
-from cfdsep.errors import InputError, ToolchainError
+from cfdsep.errors import InputError, ModelsOnlyError, ToolchainError
 from cfdsep.foam.install import GRAPHICS
 from cfdsep.processes import planning_for
 from cfdsep.progress import say
@@ -54,11 +54,7 @@ def _has_cfd(study: Study, designs: list[Design]) -> bool:
     try:
         case.device.simulation(case)
     except InputError as error:
-        return getattr(error, "key", "") not in (
-            case.device.name,
-            "stage",
-            f"{case.device.name}.duct",
-        )
+        return not isinstance(error, ModelsOnlyError)
     return True
 
 
@@ -83,6 +79,7 @@ def _simulate(study: Study, index: Index, output: Path, slurm: bool, cores: int)
         if tasks and slurm:
             submit(folder, tasks, study.slurm, study.path)
         elif tasks:
+            say(f"`cfdsep status {output}` shows what each is doing.")
             refresh(folder)
             try:
                 run_tasks(folder, tasks, cores, lambda runs: _announce(folder, runs))
@@ -124,6 +121,6 @@ def _announce(folder: StudyFolder, runs: list[str]) -> None:
     designs = folder.current().designs
     for number, design in enumerate(designs, 1):
         if design.run in runs and design.status != Status.WAITING:
-            say(f"Design {number} ({design.label}): {design.status}.")
+            say(f"Design {number} ({design.label}): {design.status}. {design.reason}".strip())
     if any(design.status in UNFINISHED for design in designs):
         refresh(folder)

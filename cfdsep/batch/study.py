@@ -12,12 +12,11 @@ from cfdsep.batch.design_table import read_designs
 from cfdsep.batch.keys import Values, flattened
 from cfdsep.batch.ranges import EXAMPLE, MOST_DESIGNS, Range, is_range, latin_hypercube
 from cfdsep.batch.slurm_table import SlurmTable
-from cfdsep.casefile.reader import COMMON_KEYS, faults_in, read_toml
+from cfdsep.casefile.reader import COMMON_KEYS, STUDY_KEYS, faults_in, read_toml
 from cfdsep.casefile.table import Table, keys_under
 from cfdsep.devices import DEVICES
 from cfdsep.errors import BadValueError, suggestion
 
-STUDY_KEYS = ("sweep", "design", "study", "slurm")
 CASE_TABLES = ("gas", "dust", "cfd", "stage", "train", *DEVICES)
 
 

@@ -99,7 +99,7 @@ def _outcome(folder: StudyFolder, order: Order, results: Results) -> Outcome:
     tone, headline, _ = wording.verdict(results)
     reason = results["flow"]["diverged"] or ("" if tone == "good" else f"{headline}.")
     if failed := [check["name"] for check in results.get("checks", []) if not check["passed"]]:
-        reason += f" Failed: {'; '.join(failed)}."
+        reason = f"Failed checks: {'; '.join(failed)}."
     run = RunFolder(folder.case(order.run))
     # With these, an edit of a dictionary or a deleted report has the design run again.
     watched = [run.path / "results.json", run.path / "report.html"]

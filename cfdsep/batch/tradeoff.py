@@ -53,7 +53,7 @@ class Series:
     @property
     def label(self) -> str:
         name = "CFD" if self.method == "cfd" else label(self.method)
-        return f"{name} ({self.remark})" if self.remark else name
+        return f"{name} [{self.remark}]" if self.remark else name
 
     def of(self, design: Design) -> float | None:
         """A flow that has not converged counts for nothing."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from cfdsep.casefile.cfd import CfdTable
-from cfdsep.errors import BadValueError
+from cfdsep.errors import ModelsOnlyError
 from cfdsep.models.prediction import Prediction
 from cfdsep.physics.stream import Stream
 
@@ -50,7 +50,7 @@ class Device(ABC):
     def presentation(self) -> "Presentation": ...
 
     def simulation(self, case: "Case") -> "Simulation":
-        raise BadValueError(self.name, "has analytical models only. Use `cfdsep predict`.")
+        raise ModelsOnlyError(self.name, "has analytical models only. Use `cfdsep predict`.")
 
 
 @dataclass(frozen=True)

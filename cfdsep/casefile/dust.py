@@ -205,12 +205,12 @@ def _closed(counts: Tabulated, key: str) -> Tabulated:
 
 def _tail_warnings(table: Tabulated) -> list[str]:
     tails = (
-        (table.shares[0], "finer", table.sizes[0]),
-        (1 - table.shares[-1], "coarser", table.sizes[-1]),
+        (table.shares[0], "finer", table.sizes[0], ", and the emission may depend mostly on them"),
+        (1 - table.shares[-1], "coarser", table.sizes[-1], ""),
     )
     return [
         f"{share:.1%} of the dust is {side} than {size * 1e6:.4g} µm, where its table ends. The "
-        "sizes of that part are extrapolated."
-        for share, side, size in tails
+        f"sizes of that part are extrapolated{effect}."
+        for share, side, size, effect in tails
         if share > NOTABLE_TAIL
     ]

@@ -19,6 +19,7 @@ from cfdsep.physics.stream import Stream
 from cfdsep.textfiles import read_user_text
 
 COMMON_KEYS = ("format", "title", "gas", "dust", "cfd")
+STUDY_KEYS = ("sweep", "design", "study", "slurm")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -120,7 +121,7 @@ def check_common_keys(content: Mapping[str, Any], own_keys: Iterable[str]) -> No
 def _check_top_level(content: Mapping[str, Any], devices: Mapping[str, type[Device]]) -> None:
     if "duty" in content:
         raise BadValueError("duty", "belongs to a sizing task, not to a case. Use `cfdsep size`.")
-    for key in content.keys() & {"sweep", "study", "design", "slurm"}:
+    for key in content.keys() & STUDY_KEYS:
         raise BadValueError(key, "belongs to a study, not to a single case. Use `cfdsep sweep`.")
     check_common_keys(content, (*devices, "stage", "train"))
     if "train" in content and "stage" not in content:

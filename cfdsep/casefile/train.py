@@ -12,7 +12,7 @@ from cfdsep.casefile.concentration import limit_of
 from cfdsep.casefile.stages import Outcome, Stage, build_stage
 from cfdsep.casefile.table import Table, keys_under
 from cfdsep.casefile.units import measured
-from cfdsep.errors import BadValueError
+from cfdsep.errors import BadValueError, ModelsOnlyError
 from cfdsep.models.prediction import Prediction, compressible
 from cfdsep.physics.grade import passed
 from cfdsep.physics.stream import Stream
@@ -127,7 +127,7 @@ class Train(Device):
         raise BadValueError("stage", "a train is not one separator. Give a single one's table.")
 
     def simulation(self, case: Case) -> "Simulation":
-        raise BadValueError(
+        raise ModelsOnlyError(
             "stage",
             "a train is not meshed as a whole. Use `cfdsep predict`; a stage can take the folder of "
             "a separator's own run.",

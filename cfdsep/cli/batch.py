@@ -10,7 +10,7 @@ import typer
 from cfdsep import batch
 from cfdsep.batch.design import UNFINISHED, Status, tally
 from cfdsep.cli.common import NOT_CONVERGED, AsJson, print_table
-from cfdsep.errors import RunError
+from cfdsep.errors import RunError, resumable
 
 MOST_REASONS = 5
 MOST_ROWS = 100
@@ -35,7 +35,7 @@ def sweep(
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit a job array, and return.")] = False,
     cores: Annotated[int | None, typer.Option(min=1, help="Use at most this many here.")] = None,
 ) -> None:
-    """Run the designs of a study that are still missing, and summarise all of them."""
+    """Run the missing designs of a study, and summarise all."""
     rows = batch.sweep(study, output, models_only=models_only, slurm=slurm, cores=cores)
     troubled = [row for row in rows if row["reason"]]
     troubled.sort(key=lambda row: row["status"] != Status.FAILED)
@@ -91,11 +91,9 @@ def task(folder: Folder, runs: list[str], cores: int = 1, summarise: bool = Fals
     from cfdsep.batch.summary import refresh
     from cfdsep.batch.task import run_task
 
-    try:
+    with resumable():
         succeeded = run_task(folder, runs, cores)
         if summarise:
             refresh(StudyFolder(folder))
-    except OSError as error:
-        raise RunError(f"{error}. Mend that and repeat `cfdsep sweep`; it resumes.") from error
     if not succeeded:
         raise typer.Exit(RunError.exit_code)

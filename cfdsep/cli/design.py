@@ -32,7 +32,7 @@ def predict(
         if "train" in results:
             _print_train(results)
         else:
-            print_table(plant.model_rows(results))
+            print_table(wording.overview(results))
         if results["case"]["dust"]["source"]:
             print(f"\n{plant.dust_sentence(results)}")
         if output is not None:
@@ -54,7 +54,7 @@ def size(
     output: Annotated[Path | None, _output("Write the designs' case files here.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Size cyclones for a duty, and give the ranked designs as case files."""
+    """Size cyclones for a duty, and give them as case files."""
     results = api.size(duty, output)
     designs = results["designs"]
     if as_json:
@@ -67,9 +67,8 @@ def size(
             print("\nThe first design as a case file (-o DIR writes them all):\n")
             print(designs[0]["case_file"], end="")
         else:
-            print(f"\nCase files: {', '.join(str(output / one['file']) for one in designs)}")
-    own = [f"Design {one['rank']}: {warning}" for one in designs for warning in one["warnings"]]
-    warn(results["warnings"] + own)
+            print(f"\nCase files in {output}: {', '.join(one['file'] for one in designs)}")
+    warn(results["warnings"] + wording.design_warnings([one["warnings"] for one in designs]))
 
 
 def _setting(about: str) -> Any:

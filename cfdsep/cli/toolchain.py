@@ -7,7 +7,7 @@ commands = typer.Typer()
 
 @commands.command()
 def install() -> None:
-    """Fetch OpenFOAM, and the libraries for Gmsh and rendering, into the user's cache."""
+    """Fetch OpenFOAM and the graphics libraries into the cache."""
     from cfdsep.foam.install import GRAPHICS, OPENFOAM
 
     for bundle in (OPENFOAM, GRAPHICS):
@@ -16,7 +16,7 @@ def install() -> None:
 
 @commands.command()
 def doctor() -> None:
-    """Prove the whole chain with a real two-rank solve, and say how to mend it."""
+    """Test the installation by a real solve, and say what to mend."""
     from cfdsep.doctor import examine
 
     examine()

@@ -17,8 +17,8 @@ from cfdsep.report import plant, wording
 LIBRARIES = ("gmsh", "pyvista", "foamlib", "numpy", "scipy")
 
 
-def _embedded(picture: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(picture.read_bytes()).decode()
+def png_address(picture: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(picture).decode()
 
 
 PAGES = jinja2.Environment(
@@ -29,7 +29,7 @@ PAGES = jinja2.Environment(
     lstrip_blocks=True,
 )
 PAGES.filters |= {
-    "embedded": _embedded,
+    "embedded": lambda path: png_address(path.read_bytes()),
     "error_of": wording.error_of,
     "label": wording.label,
     "microns": wording.microns,
@@ -50,7 +50,7 @@ def report_page(
         case=results["case"],
         device=device,
         verdict=wording.verdict(results),
-        overview=wording.overview(results) if "status" in results else plant.model_rows(results),
+        overview=wording.overview(results),
         warnings=wording.all_warnings(results) + picture_failures,
         assumptions=_assumptions(results) + device.assumptions(results),
         pictures=pictures,

@@ -3,32 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cfdsep.report.wording import NONE, label, microns, number, overview, percent
+from cfdsep.report.wording import NONE, emission_unit, label, microns, number, percent
 
 PARTS = {"dust": "Total dust", "pm10": "PM10", "pm2_5": "PM2.5"}
-
-
-def emission_unit(oxygen: float | None) -> str:
-    return "mg/Nm³" if oxygen is None else f"mg/Nm³ at {100 * oxygen:g} % O₂"
 
 
 def dust_sentence(results: Mapping[str, Any]) -> str:
     dust = results["case"]["dust"]
     d10, d50, d90 = (microns(dust[key]) for key in ("d10", "median", "d90"))
     return f"Dust: d10 {d10}, d50 {d50}, d90 {d90} µm by mass. Given as {dust['source']}."
-
-
-def model_rows(results: Mapping[str, Any]) -> list[list[str]]:
-    """The overview of the models, with the clean gas at the reference oxygen if there is one."""
-    rows, gas, dust = overview(results), results["case"]["gas"], results["case"]["dust"]
-    if gas["reference_oxygen"] is None or not dust["concentration"]:
-        return rows
-    normal = gas["normal_flow"] / gas["flow"] * (0.21 - gas["dry_oxygen"])
-    scale = 1e6 * (0.21 - gas["reference_oxygen"]) / normal
-    cleaned = (model["clean_gas"] or {} for model in results["models"].values())
-    column = [number(clean.get("concentration_kg_m3"), scale) for clean in cleaned]
-    column.insert(0, emission_unit(gas["reference_oxygen"]))
-    return [[*row, cell] for row, cell in zip(rows, column, strict=True)]
 
 
 def stage_name(count: int, stage: Mapping[str, Any]) -> str:

@@ -1,12 +1,15 @@
 """Names and numbers as the report and the terminal print them."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 from cfdsep.models.labels import MODEL_LABELS
 
 NONE = "–"
+MOST_NAMED = 10  # designs
 LABELS = MODEL_LABELS | {
     "drift": "CFD, drift flux",
     "tracking": "CFD, tracked parcels",
@@ -52,6 +55,30 @@ def all_warnings(results: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def design_warnings(warnings: Sequence[list[str]]) -> list[str]:
+    """Each kind of warning once, with the designs that have it. They are numbered from 1."""
+    kinds: dict[str, dict[int, str]] = {}
+    blanked = cache(partial(re.compile(r"\d[\d.,]*(?:e[-+]?\d+)?").sub, "#"))
+    for count, own in enumerate(warnings, 1):
+        for warning in own:
+            texts = kinds.setdefault(blanked(warning), {})
+            texts[count] = f"{texts[count]} {warning}" if count in texts else warning
+    lines = []
+    for texts in kinds.values():
+        first, *others = texts
+        if not others:
+            who = f"Design {first}"
+        elif len(texts) == len(warnings):
+            who = "All designs"
+        elif len(texts) <= MOST_NAMED:
+            who = f"Designs {', '.join(map(str, texts))}"
+        else:
+            who = f"{len(texts):,} designs"
+        example = f" (figures of design {first})" if len(set(texts.values())) > 1 else ""
+        lines.append(f"{who}{example}: {texts[first]}")
+    return lines
+
+
 def verdict(results: Mapping[str, Any]) -> tuple[str, str, str]:
     """Its tone, a headline and one sentence."""
     if "status" not in results:
@@ -80,16 +107,32 @@ def error_of(results: Mapping[str, Any], name: str) -> str:
     return number(error, digits=1) if error > 5e-4 * abs(results["pressure_drop_Pa"][name]) else "0"
 
 
+def emission_unit(oxygen: float | None) -> str:
+    return "mg/Nm³" if oxygen is None else f"mg/Nm³ at {100 * oxygen:g} % O₂"
+
+
+def _clean_gas_columns(case: Mapping[str, Any]) -> dict[str, float]:
+    """Headings and scales. Limits are per normal m³, which in a hot gas is twice the figure."""
+    gas, columns = case["gas"], {"Clean gas, mg/m³": 1e6}
+    if case["dust"]["concentration"] and (normal := gas["normal_flow"] / gas["flow"]):
+        if (oxygen := gas["reference_oxygen"]) is not None:
+            normal *= (0.21 - gas["dry_oxygen"]) / (0.21 - oxygen)
+        columns[emission_unit(oxygen)] = 1e6 / normal
+    return columns
+
+
 def overview(results: Mapping[str, Any]) -> list[list[str]]:
     """One row for each method, under a row of headings."""
-    rows = [["Method", "Pressure drop, Pa", "d50, µm", "Efficiency, %", "Clean gas, mg/m³"]]
+    scales = _clean_gas_columns(results["case"])
+    rows = [["Method", "Pressure drop, Pa", "d50, µm", "Efficiency, %", *scales]]
 
     def add(name: str, pressure: str, entry: Mapping[str, Any]) -> None:
         cut = microns(entry.get("d50_m"))
         if entry.get("vortex_d50_m") and cut != microns(entry["vortex_d50_m"]):
             cut += f" (vortex {microns(entry['vortex_d50_m'])})"
-        clean = number((entry.get("clean_gas") or {}).get("concentration_kg_m3"), 1e6)
-        rows.append([name, pressure, cut, percent(entry.get("total_efficiency")), clean])
+        clean = (entry.get("clean_gas") or {}).get("concentration_kg_m3")
+        emissions = (number(clean, scale) for scale in scales.values())
+        rows.append([name, pressure, cut, percent(entry.get("total_efficiency")), *emissions])
 
     for index, (name, drop) in enumerate(results.get("pressure_drop_Pa", {}).items()):
         if index == 0 or any(

@@ -166,3 +166,11 @@ def test_status_names_a_folder_that_is_not_ours(cli, tmp_path):
     done = cli("status", tmp_path)
     assert done.returncode == 2
     assert "holds no study and no run" in done.stderr
+
+
+def test_the_report_gives_each_kind_of_warning_once(screened, tmp_path):
+    screened('[sweep]\n"cyclone.vortex_finder_diameter" = ["100 mm", "105 mm", "145 mm"]')
+    page = (tmp_path / "out/report.html").read_text()
+    assert page.count("The dust outlet is narrower") == 1
+    assert "<li>Design 3: The dust outlet is narrower" in page
+    assert "<li>Designs 1, 2 (figures of design 1): Shepherd-Lapple: " in page

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 import cfdsep
-from cfdsep.report.plant import model_rows
+from cfdsep.report.wording import overview
 
 FLUE_GAS = {
     "gas.temperature": "180 degC",
@@ -48,7 +48,7 @@ def test_the_clean_gas_is_reported_at_the_reference_oxygen(cyclone):
     model = (results := cfdsep.predict(case))["models"]["barth"]
     passing = 1 - model["total_efficiency"]
     assert model["clean_gas"]["concentration_kg_Nm3"] == approx(1e-3 * passing)
-    heading, barth, *_ = model_rows(results)
+    heading, barth, *_ = overview(results)
     assert (heading[-1], float(barth[-1])) == (
         "mg/Nm³ at 11 % O₂",
         approx(1e3 * passing, rel=0.005),
@@ -67,3 +67,10 @@ def test_us_units_give_the_same_results(cyclone):
     one, other = (cfdsep.predict(cyclone(c))["models"]["muschelknautz"] for c in ({}, american))
     for key in ("pressure_drop_Pa", "vortex_d50_m", "total_efficiency"):
         assert one[key] == approx(other[key], rel=1e-6)
+
+
+def test_a_hot_gas_has_its_emission_per_normal_cubic_metre_too(cyclone):
+    results = cfdsep.predict(cyclone({"gas.temperature": 2 * 273.15}))
+    heading, barth, *_ = overview(results)
+    assert heading[-2:] == ["Clean gas, mg/m³", "mg/Nm³"]
+    assert float(barth[-1]) == approx(2 * float(barth[-2]), rel=0.01)

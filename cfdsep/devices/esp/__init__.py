@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cfdsep.casefile.case import Case, Device
 from cfdsep.devices.esp.table import EspTable, LimitsTable
-from cfdsep.errors import BadValueError
+from cfdsep.errors import ModelsOnlyError
 from cfdsep.models.precipitator import deutsch, deutsch_ideal, fitted_law, resistivity_warnings
 from cfdsep.models.prediction import Prediction
 from cfdsep.physics.stream import Stream
@@ -76,7 +76,7 @@ class EspDevice(Device):
         from cfdsep.devices.esp.simulation import EspSimulation
 
         if self.casing is None:
-            raise BadValueError(
+            raise ModelsOnlyError(
                 "esp.duct",
                 "is missing. Add it, as `cfdsep new esp-duct` shows, or use `cfdsep predict`.",
             )

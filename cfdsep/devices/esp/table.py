@@ -18,6 +18,9 @@ TUBE_KEYS = ("tubes", "tube_diameter")
 
 Gap = Annotated[float, measured("m", '"300 mm"', 0.01, 2)]
 Voltage = Annotated[float, measured("V", '"50 kV"', 1e3, 3e5)]
+WireDiameter = Annotated[float, measured("m", '"3 mm"', 5e-5, 0.05)]
+SurfaceFactor = Annotated[float, measured("", "0.6", 0.1, 1)]
+Permittivity = Annotated[float, measured("", "4", 1, 1e9)]
 Loss = Annotated[float, measured("", '0.07 or "7 %"', 0, 0.9)]
 Migration = Annotated[float, measured("m/s", '"0.1 m/s"', 1e-3, 3)]
 
@@ -73,14 +76,14 @@ class EspTable(Table):
     field_length: Length
     tubes: Annotated[int, Field(ge=1, le=100_000)] | None = None
     tube_diameter: Gap | None = None
-    wire_diameter: Annotated[float, measured("m", '"3 mm"', 5e-5, 0.05)]
+    wire_diameter: WireDiameter
     wire_pitch: Annotated[float, measured("m", '"200 mm"', 0.02, 2)] | None = None
     voltage: Voltage
-    wire_surface_factor: Annotated[float, measured("", "0.6", 0.1, 1)] | None = None
+    wire_surface_factor: SurfaceFactor | None = None
     ion_mobility: Annotated[float, measured("m2/(V s)", '"1.8 cm2/(V s)"', 2e-5, 1e-3)] | None = (
         None
     )
-    permittivity: Annotated[float, measured("", "4", 1, 1e9)] | None = None
+    permittivity: Permittivity | None = None
     sections: Annotated[int, Field(ge=1, le=20)] | None = None
     sneakage: Loss | None = None
     rapping_loss: Loss | None = None

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from cfdsep.casefile.case import Device
-from cfdsep.casefile.units import measured
 from cfdsep.devices.cyclone import CycloneDevice
 from cfdsep.devices.cyclone.table import ParallelCyclonesTable
+from cfdsep.devices.esp.table import Permittivity, SurfaceFactor, Voltage, WireDiameter
 from cfdsep.errors import BadValueError
 from cfdsep.models.electrocyclone import electrocyclone, equivalent_tube
 from cfdsep.models.muschelknautz import muschelknautz
@@ -26,10 +26,10 @@ ASSUMPTIONS = (
 
 
 class ElectrocycloneTable(ParallelCyclonesTable):
-    wire_diameter: Annotated[float, measured("m", '"1 mm"', 5e-5, 0.05)]
-    voltage: Annotated[float, measured("V", '"50 kV"', 1e3, 3e5)]
-    wire_surface_factor: Annotated[float, measured("", "0.6", 0.1, 1)] | None = None
-    permittivity: Annotated[float, measured("", "4", 1, 1e9)] | None = None
+    wire_diameter: WireDiameter
+    voltage: Voltage
+    wire_surface_factor: SurfaceFactor | None = None
+    permittivity: Permittivity | None = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from cfdsep.casefile.case import Case, Device
 from cfdsep.casefile.table import keys_under
 from cfdsep.devices.cyclone.table import CycloneTable
 from cfdsep.devices.multicyclone.table import MulticycloneTable, read_cell_run
-from cfdsep.errors import BadValueError
+from cfdsep.errors import BadValueError, ModelsOnlyError
 from cfdsep.models.cyclone_basics import CycloneConstants
 from cfdsep.models.multicyclone import ComputedCell
 from cfdsep.models.muschelknautz import muschelknautz
@@ -111,7 +111,7 @@ class MulticycloneDevice(Device):
         from cfdsep.devices.multicyclone.simulation import MulticycloneSimulation
 
         if self.plenum is None:
-            raise BadValueError(
+            raise ModelsOnlyError(
                 "multicyclone.duct", "is missing. Add it, as `cfdsep new multicyclone` shows."
             )
         return MulticycloneSimulation(case, self, self.plenum)
