@@ -1,14 +1,49 @@
+import os
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 import cfdsep
 from cfdsep.examples import example
 
 SMALL_MESH = 'cell_size = "28 mm"\nparcels = 40\n'
+
+# The same examples in every run, however busy the machine.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """For the two workers of `./dev test`: one takes all `two_cores` tests, and takes them first.
+
+    The others go file by file, so that no shared solve is made twice, and the quick files last.
+    """
+    if not hasattr(config, "workerinput"):
+        return
+    solving = {item.path for item in items if item.get_closest_marker("openfoam")}
+    items.sort(key=lambda one: (not one.get_closest_marker("two_cores"), one.path not in solving))
+    for item in items:
+        group = "two-cores" if item.get_closest_marker("two_cores") else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """MPI ranks that share a core crawl, so every other test gives way to them."""
+    if hasattr(item.config, "workerinput") and not item.get_closest_marker("two_cores"):
+        os.setpriority(os.PRIO_PROCESS, 0, 19)
 
 
 @pytest.fixture(scope="session")
@@ -65,3 +100,47 @@ def solve(tmp_path):
 def small_cyclone_text():
     """The example on a mesh of under 6,000 cells. It ends in the [cfd] table."""
     return example("cyclone") + SMALL_MESH
+
+
+@pytest.fixture(scope="session")
+def known_keys():
+    """The keys that the tables of a case file take, by each table's dotted name.
+
+    They are read from the message about an unknown key, as a user would find them.
+    """
+
+    def tables_in(table, name):
+        for key, value in table.items():
+            inner = {f"{name}.{key}".lstrip("."): value}
+            if isinstance(value, list):
+                inner = {f"{path}[{n}]": one for path in inner for n, one in enumerate(value, 1)}
+            for path, one in inner.items():
+                if isinstance(one, dict):
+                    yield from (path, *tables_in(one, path))
+
+    def find(path, tables=None):
+        found = {}
+        for table in tables or ["cfd", *tables_in(tomllib.loads(path.read_text()), "")]:
+            with pytest.raises(cfdsep.InputError) as refusal:
+                cfdsep.load_case(path, {f"{table}.no_such_key": 1})
+            found[table] = str(refusal.value).partition("Use one of: ")[2][:-1].split(", ")
+        return found
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def holds():
+    """Assert that results have every key of older ones, and if asked their values."""
+
+    def check(new, old, values=False, path="results"):
+        if isinstance(old, dict):
+            for key, inner in old.items():
+                assert key in new, f"{path}.{key} is gone"
+                check(new[key], inner, values, f"{path}.{key}")
+        elif values:
+            assert new == (pytest.approx(old) if isinstance(old, float) else old), path
+        elif isinstance(old, list) and old and new:
+            check(new[0], old[0], values, f"{path}[]")
+
+    return check

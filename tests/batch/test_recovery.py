@@ -18,7 +18,7 @@ from cfdsep.foam.times import cut_short
 from cfdsep.pipeline import generated
 from cfdsep.pipeline.folder import opened
 
-pytestmark = pytest.mark.openfoam
+pytestmark = [pytest.mark.openfoam, pytest.mark.two_cores]
 
 # The first leg ends at 0.03 s. Two ranks take only a few steps: on a busy machine they crawl.
 SHORT = """max_time = "0.06 s"

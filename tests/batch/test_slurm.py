@@ -115,6 +115,7 @@ def slurm(monkeypatch, wait_for, unavailable):
 
 
 @pytest.mark.openfoam
+@pytest.mark.two_cores
 def test_an_array_checkpoints_and_requeues_a_limited_number_of_times(
     slurm, cli, wait_for, summary, small_cyclone_text, tmp_path
 ):

@@ -17,6 +17,7 @@ def program(folder, name, script):
     return f"{folder}{os.pathsep}{os.environ['PATH']}"
 
 
+@pytest.mark.two_cores
 def test_doctor_proves_the_chain(cli):
     done = cli("doctor")
     assert done.returncode == 0, done.stderr

@@ -13,7 +13,7 @@ import cfdsep
 from cfdsep.examples import example
 from cfdsep.foam.child import call_in_child
 
-pytestmark = pytest.mark.openfoam
+pytestmark = [pytest.mark.openfoam, pytest.mark.two_cores]
 
 TITLE = '<script>alert("x")</script> {{ 7*7 }} $p^2$ & Söhne'
 MEASURED_D50 = 1.24e-6  # see docs/validation.md
