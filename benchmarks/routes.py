@@ -1,0 +1,156 @@
+"""The default route against the usual one: python benchmarks/routes.py OUT
+
+Default: LES from an analytical vortex, averaged, then the drift flux.
+Usual: the same LES from rest, then parcels in the running flow.
+
+Both have the demo's mesh, solver settings and test for a settled flow, and run on one core. The
+usual route gets as many parcels as bring the standard error of its d50 down to the default's.
+Times are CPU times of the whole process tree, so other work on the machine hardly counts.
+"""
+
+import json
+import math
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+from foamlib import FoamFile
+
+import cfdsep
+from cfdsep.examples import FOLDER
+from cfdsep.foam.monitors import read_monitors
+from cfdsep.foam.openfoam import OpenFoam
+from cfdsep.foam.solver import Solver
+from cfdsep.foam.templates import Templates
+from cfdsep.physics.grade import cut_size, preferred_sizes
+from cfdsep.pipeline.setup import monitors_of
+from cfdsep.pipeline.tracking import tracking_context
+from cfdsep.results.carrier import Carrier
+from cfdsep.results.drift import DriftFlux
+from cfdsep.results.fields import MeanFlow
+
+SIZES = preferred_sizes(0.49e-6, 3.2e-6)  # the span of the measured curve
+WINDOWS, WINDOW_LEGS = 8, 2
+RELEASE_LEGS, FLIGHT_LEGS = 2, 12  # by then, what is still inside counts as collected
+CLOUD = "cloud { type icoUncoupledKinematicCloud; libs (lagrangianFunctionObjects); }"
+
+
+def cpu_seconds():
+    return sum(os.times()[:4])
+
+
+def timed_run(changes, out, until=None):
+    case = cfdsep.load_case(FOLDER / "cyclone.toml", changes)
+    started = cpu_seconds()
+    results = cfdsep.run(case, out, until=until, cores=1, quiet=True)
+    return case.device.simulation(case), results, cpu_seconds() - started
+
+
+def drift_error(simulation, results, out):
+    """Of ln d50, from further windows of the same flow, scaled to the length of the real one."""
+    case = shutil.copytree(out / "foam", out.with_name("windows"))
+    solver, leg = Solver(OpenFoam.find(), case, 1), simulation.schedule().leg
+    stream, cuts = simulation.stream, []
+    sizes = results["grade"]["drift"]["d50_m"] * np.array([0.9, 1.1])
+    for _ in range(WINDOWS):
+        start, _ = solver.latest()
+        solver.advance(start + WINDOW_LEGS * leg, start, lambda _: None)
+        mean = MeanFlow(solver.latest()[1][0], stream.gas.density, steady=False)
+        drift = DriftFlux(Carrier.of(mean, simulation.domain), 0)
+        found = [drift.efficiency(time) for time in stream.relaxation_time(sizes)]
+        cuts.append(np.polyval(np.polyfit(found, np.log(sizes), 1), 0.5))
+    length = results["flow"]["end"] - results["flow"]["averaging_start"]
+    return np.std(cuts, ddof=1) * math.sqrt(WINDOW_LEGS * leg / length)
+
+
+def parcel_error(efficiency, parcels):
+    """Of ln d50: the least that any fit to binomial counts can reach."""
+    shares = np.clip(efficiency, 0.02, 0.98)
+    slope = np.gradient(shares, np.log(SIZES))
+    return 1 / math.sqrt(parcels * (slope**2 / (shares * (1 - shares))).sum())
+
+
+def add_cloud(simulation, case, parcels):
+    motion = {"crossing_time": 1.0, "release_velocity": (0, 0, 0)}
+    files = Templates(None, {}).render("tracking", tracking_context(simulation, motion, None))
+    (case / "constant/g").write_text(files["constant/g"])
+    (case / "parcels").write_text('parcelDiameter 1; parcelCo 0.03; releasePoints ""; recorders {}')
+    (path := case / "constant/kinematicCloudProperties").write_text(
+        files["constant/kinematicCloudProperties"]
+    )
+    duration = RELEASE_LEGS * simulation.schedule().leg
+    start = Solver(OpenFoam.find(), case, 1).latest()[0]
+    with FoamFile(path) as cloud:
+        cloud["subModels", "dispersionModel"] = "none"
+        cloud["subModels", "localInteractionCoeffs", "outputByInjectorId"] = True
+        cloud["subModels", "injectionModels"] = {
+            f"size{index}": {
+                **{"type": "patchInjection", "patch": "inlet", "injectorID": index},
+                **{"velocityType": "patchValue", "flowRateProfile": 1, "massTotal": 0},
+                **{"SOI": start, "duration": duration, "parcelsPerSecond": parcels / duration},
+                **{"parcelBasisType": "fixed", "nParticle": 1},
+                "sizeDistribution": {"type": "fixedValue", "fixedValueDistribution": {"value": size}},
+            }
+            for index, size in enumerate(simulation.stream.no_slip_size(SIZES).tolist())
+        }
+    FoamFile(case / "constant/transportProperties")["rho"] = simulation.stream.gas.density
+    control = case / "system/controlDict"
+    control.write_text(f"{control.read_text()}\nfunctions {{ {CLOUD} }}\n")
+
+
+def usual_route(out, parcels):
+    from_rest = {
+        "cfd.overrides": {"0/U": {"internalField": "uniform (0 0 0)"}},
+        "cfd.particles": [],
+        "cfd.averaging_time": "0.01 s",  # the average is taken while the parcels fly
+    }
+    simulation, results, settling = timed_run(from_rest, out / "from-rest")
+    started = cpu_seconds()
+    case = shutil.copytree(out / "from-rest" / "foam", out / "live-parcels")
+    add_cloud(simulation, case, parcels)
+    solver = Solver(OpenFoam.find(), case, 1)
+    start, _ = solver.latest()
+    solver.advance(start + FLIGHT_LEGS * simulation.schedule().leg, start, lambda _: None)
+    log = (case / "log.pimpleFoam").read_text()
+    report = log[log.rfind("Current number of parcels") :]
+    added = [int(count) for count in re.findall(r"parcels added\s*= (\d+)", report)]
+    escaped = [int(count) for count in re.findall(r"patch outlet .*\n.*= (\d+)", report)]
+    efficiency = 1 - np.array(escaped) / added
+    signals = simulation.signals(read_monitors(case, monitors_of(simulation)))
+    tap = signals.since(start)["tap"]
+    return {
+        "seconds": settling + cpu_seconds() - started,
+        "settling_seconds": settling,
+        "settled_at_s": results["flow"]["averaging_start"],
+        "tap_Pa": (tap.mean, tap.standard_error),
+        "parcels_per_size": parcels,
+        "still_inside": int(re.search(r"= (\d+)", report)[1]) / sum(added),
+        "efficiency": efficiency.round(3).tolist(),
+        "d50_m": cut_size(SIZES, efficiency),
+        "d50_error": parcel_error(efficiency, parcels),
+    }
+
+
+def main(out):
+    simulation, results, seconds = timed_run({"cfd.particles": ["drift"]}, out / "default")
+    curve = results["grade"]["drift"]
+    default = {
+        "seconds": seconds,
+        "settled_at_s": results["flow"]["averaging_start"],
+        "tap_Pa": (results["pressure_drop_Pa"]["tap"], results["standard_error_Pa"]["tap"]),
+        "d50_m": curve["d50_m"],
+        "d50_error": drift_error(simulation, results, out / "default"),
+    }
+    print("default", json.dumps(default), flush=True)
+    expected = np.interp(np.log(SIZES), np.log(curve["d_m"]), curve["efficiency"])
+    usual = usual_route(out, math.ceil((parcel_error(expected, 1) / default["d50_error"]) ** 2))
+    print("usual", json.dumps(usual))
+    print(f"The default route is {usual['seconds'] / seconds:.1f} times as fast.")
+
+
+if __name__ == "__main__":
+    (folder := Path(sys.argv[1])).mkdir(parents=True)  # a new one: nothing may be up to date
+    main(folder)

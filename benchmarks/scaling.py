@@ -1,0 +1,77 @@
+"""Cost on ten times the cells: python benchmarks/scaling.py OUT
+
+Takes the demo at `fine` from OUT/series-a-20-fine, where `cfdsep validate` leaves it, or solves it
+there, and the same with a tenth of the cells. Each job runs in a process of its own. Its CPU time
+and its peak memory are counted from after the imports.
+"""
+
+import json
+import multiprocessing
+import os
+import resource
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import cfdsep
+from cfdsep.examples import FOLDER
+from cfdsep.pipeline.drift import drift_curve
+from cfdsep.pipeline.folder import RunFolder
+from cfdsep.pipeline.measure import measure
+from cfdsep.pipeline.run import Run, checked_simulation
+from cfdsep.report.pictures import make_pictures
+
+CASE = FOLDER / "validation" / "series-a-20-fine.toml"
+RUNS = {"tenth-of-fine": {"cfd.quality": None, "cfd.cell_size": "14.5 mm"}, "series-a-20-fine": {}}
+
+
+def solved_run(case, out):
+    run = Run(*checked_simulation(case), RunFolder(out), cores=1)
+    run.flow = run.folder.state["stages"]["flow"]["product"]
+    return run
+
+
+def meshing(case, _):
+    with tempfile.TemporaryDirectory() as scratch:
+        cfdsep.run(case, scratch, until="mesh")
+
+
+def drift(case, out):
+    run = solved_run(case, out)
+    drift_curve(run.simulation, run.carrier)
+
+
+def post_processing(case, out):
+    run = solved_run(case, out)
+    measure(run.simulation, run.mean, run.flow)
+    make_pictures(case, json.loads((out / "results.json").read_text()), run.folder)
+
+
+def peak_megabytes(who):
+    return resource.getrusage(who).ru_maxrss / 1e3
+
+
+def cost(job, changes, out):
+    case = cfdsep.load_case(CASE, changes)
+    checked_simulation(case)
+    seconds, imports = sum(os.times()[:4]), peak_megabytes(resource.RUSAGE_SELF)
+    job(case, out)
+    own = peak_megabytes(resource.RUSAGE_SELF) - imports
+    return sum(os.times()[:4]) - seconds, max(own, peak_megabytes(resource.RUSAGE_CHILDREN))
+
+
+def main(out):
+    for name, changes in RUNS.items():
+        results = cfdsep.run(cfdsep.load_case(CASE, changes), out / name, cores=1)
+        print(name, results["mesh"]["cells"], "cells")
+    fresh = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, fresh, max_tasks_per_child=1) as pool:
+        for job in (meshing, drift, post_processing):
+            small, large = (pool.submit(cost, job, RUNS[name], out / name).result() for name in RUNS)
+            for unit, few, many in zip(("s", "MB"), small, large, strict=True):
+                print(f"{job.__name__}: {few:.1f} to {many:.1f} {unit}, {many / few:.1f} times")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).absolute())
