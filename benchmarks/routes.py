@@ -92,7 +92,10 @@ def add_cloud(simulation, case, parcels):
                 **{"velocityType": "patchValue", "flowRateProfile": 1, "massTotal": 0},
                 **{"SOI": start, "duration": duration, "parcelsPerSecond": parcels / duration},
                 **{"parcelBasisType": "fixed", "nParticle": 1},
-                "sizeDistribution": {"type": "fixedValue", "fixedValueDistribution": {"value": size}},
+                "sizeDistribution": {
+                    "type": "fixedValue",
+                    "fixedValueDistribution": {"value": size},
+                },
             }
             for index, size in enumerate(simulation.stream.no_slip_size(SIZES).tolist())
         }

@@ -68,7 +68,9 @@ def main(out):
     fresh = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, fresh, max_tasks_per_child=1) as pool:
         for job in (meshing, drift, post_processing):
-            small, large = (pool.submit(cost, job, RUNS[name], out / name).result() for name in RUNS)
+            small, large = (
+                pool.submit(cost, job, RUNS[name], out / name).result() for name in RUNS
+            )
             for unit, few, many in zip(("s", "MB"), small, large, strict=True):
                 print(f"{job.__name__}: {few:.1f} to {many:.1f} {unit}, {many / few:.1f} times")
 
