@@ -17,9 +17,16 @@ from cfdsep.casefile.units import ParticleSize, measured
 from cfdsep.errors import BadValueError
 from cfdsep.models.sizing import Demand
 from cfdsep.physics.stream import Stream
-from cfdsep.separators.cyclone_shapes import SHAPES
+from cfdsep.separators.cyclone_shapes import SERIES, SHAPES, SLOT_SHAPES
 
-ShapeName = Annotated[str, BeforeValidator(lambda name: one_of(name, SHAPES))]
+
+def _scalable_shape(name: object) -> str:
+    if (shape := one_of(name, SHAPES | SERIES)) in SERIES:
+        raise ValueError(f"{shape} has fixed sizes, each for one flow. Remove it.")
+    return shape
+
+
+ShapeName = Annotated[str, BeforeValidator(_scalable_shape)]
 
 
 class DutyTable(Table):
@@ -78,7 +85,7 @@ def build_duty(content: Mapping[str, Any], path: Path) -> Duty:
         table.max_diameter,
         table.max_height,
     )
-    shapes = list(dict.fromkeys(table.shapes or SHAPES))
+    shapes = list(dict.fromkeys(table.shapes or SLOT_SHAPES))
     return Duty(content.get("title", path.stem), path, content, targets[0], shapes, demand)
 
 

@@ -73,17 +73,19 @@ def track(
     for shared in ("0", "constant", "system"):
         (case / shared).symlink_to(Path("..", "..", shared))
     (case / "case.foam").touch()
+    sectors = sorted(path.name for path in (case / "constant").glob(f"{release_points}*"))
+    releases = [f'releasePoints{name.removeprefix(release_points)} "{name}";\n' for name in sectors]
     (case / "parcels").write_text(
         f"parcelDiameter {foam_value(diameter)};\n"
         f"parcelCo {foam_value(courant)};\n"
-        f'releasePoints "{release_points}";\n'
+        f"{''.join(releases)}"
         f"recorders {{ {TRACK_RECORDER if record_tracks else ''} }}\n"
     )
 
     def stop_when_empty() -> None:
         if cancel.is_set():
             raise Cancelled
-        if re.search(r"Current number of parcels\s*= 0\n", tail(case / f"log.{SOLVER}")):
+        if re.search(r"Current number of parcels\s*= 0\n", tail(case / f"log.{SOLVER}", 10_000)):
             (case / "finished").touch()
 
     return foam.run(case, SOLVER, watch=stop_when_empty)

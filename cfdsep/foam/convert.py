@@ -32,7 +32,8 @@ def write_bare_case(case: Path) -> None:
 def convert_mesh(foam: OpenFoam, case: Path, domain: Domain) -> str:
     """Turn `case`/mesh.msh into `case`/constant/polyMesh, and return checkMesh's text."""
     write_bare_case(case)
-    foam.run(case, "gmshToFoam", "mesh.msh")
+    # Left to itself, gmshToFoam takes some thin, warped cells for inverted ones and ruins them.
+    foam.run(case, "gmshToFoam", *["-keepOrientation"] * domain.oriented, "mesh.msh")
 
     # gmshToFoam gives every patch the type "patch", on which wall functions refuse to work.
     # Of an inner surface it makes a face zone, and an empty patch through which gas would flow.

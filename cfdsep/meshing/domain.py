@@ -37,6 +37,7 @@ class Domain:
     patches: tuple[Patch, ...]
     volume: float
     max_non_orthogonality: float = 70.0
+    oriented: bool = False  # no cell is inside out
 
     def names(self, *roles: Role) -> list[str]:
         return [patch.name for patch in self.patches if patch.role in roles]

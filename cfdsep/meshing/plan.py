@@ -20,6 +20,11 @@ class Plan:
     nodes: np.ndarray
     faces: dict[str, np.ndarray]
 
+    def mirrored(self) -> "Plan":
+        """In the x axis."""
+        nodes = self.nodes * (1, -1)
+        return Plan(nodes, {name: _anticlockwise(nodes, own) for name, own in self.faces.items()})
+
 
 class PlanBuilder:
     def __init__(self) -> None:

@@ -78,5 +78,4 @@ def volume_above(cyclone: Cyclone, depth: float) -> float:
 
 def inlet_radius(cyclone: Cyclone) -> float:
     """Distance from the axis to the middle of the entering stream."""
-    outward = {"slot": -0.5, "axial": -0.5, "half-spiral": 0.0, "spiral": 0.5}[cyclone.inlet]
-    return cyclone.radius + outward * cyclone.inlet_width
+    return cyclone.radius + (cyclone.overhang - cyclone.inlet_width / 2)

@@ -61,6 +61,7 @@ def flow_context(
         "patches": simulation.domain.patches,
         "turbulence": simulation.turbulence,
         "flow": simulation.stream.flow,
+        "swirl_inlet": simulation.swirl_inlet,
         "kinematic_viscosity": simulation.stream.gas.kinematic_viscosity,
         "roughness": simulation.case.cfd.wall_roughness,
         "porous_zones": simulation.porous_zones(),

@@ -14,6 +14,7 @@ from cfdsep.errors import BadValueError
 from cfdsep.foam.monitors import Monitor
 from cfdsep.foam.porous import PorousZone
 from cfdsep.foam.schedule import Schedule, Signals
+from cfdsep.foam.swirl_inlet import SwirlInlet
 from cfdsep.foam.turbulence import TURBULENCE_MODELS
 from cfdsep.meshing.domain import Domain, Role
 from cfdsep.physics.grade import Curve
@@ -51,6 +52,7 @@ class Simulation(ABC):
     tetrahedral: ClassVar[bool] = False
     wall_layers_matter: ClassVar[bool] = True
 
+    swirl_inlet: SwirlInlet | None = None  # otherwise the gas enters normal to the inlet
     cells: int  # known before meshing, at least roughly
     mesher: tuple[str, tuple[object, ...]]  # "module:function", and its arguments before the folder
 

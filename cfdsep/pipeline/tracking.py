@@ -45,6 +45,7 @@ def tracking_context(
         "particle_density": simulation.stream.dust.density,
         "gravity": GRAVITY_VECTOR,
         "release_velocity": motion["release_velocity"],
+        "swirl_inlet": simulation.swirl_inlet,
         "interpolation": simulation.parcels.interpolation,
         "step": step,
         "steps": steps,
@@ -92,7 +93,12 @@ class Tracking:
         remove(link := self.case / "constant" / "polyMesh")
         link.symlink_to(Path("..", "..", "foam", "constant", "polyMesh"))
         for name, count in (("counted", self.count), ("drawn", DRAWN_PARCELS)):
-            cloud.write_release_points(self.case, name, release_points(self.carrier, count))
+            cloud.write_release_points(
+                self.case, name, points := release_points(self.carrier, count)
+            )
+            if swirl := self.simulation.swirl_inlet:
+                for sector, own in enumerate(swirl.by_sector(points)):
+                    cloud.write_release_points(self.case, f"{name}{sector}", own)
         velocity, diffusivity = parcel_velocity(self.carrier), self.carrier.diffusivity
         return cloud.write_frozen_flow(
             self.case, self.carrier.mesh, velocity, diffusivity, self.eddy_life

@@ -37,7 +37,7 @@ class Fates:
             return sum(count(rf"patch {name} \(.*\n\s*- escape") for name in domain.names(role))
 
         fates = cls(
-            count("parcels added"),
+            sum(map(int, re.findall(r"parcels added\s*= (\d+)", report))),
             through(Role.DUST_OUTLET),
             through(Role.GAS_OUTLET),
             count("Current number of parcels"),

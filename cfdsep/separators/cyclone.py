@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from cfdsep.errors import BadValueError
 
 InletKind = Literal["slot", "spiral", "half-spiral", "axial"]
+Hand = Literal["left", "right"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,30 @@ class Vanes:
     angle: float
     thickness: float
     form: Literal["straight", "curved", "twisted"]
+
+
+@dataclass(frozen=True)
+class Limiter:
+    """A conical vortex limiter in the bin, tip up.
+
+    The gap is the vertical clearance under the edge of the dust outlet, and the angle the tip's.
+    """
+
+    diameter: float
+    gap: float
+    angle: float
+
+    @property
+    def radius(self) -> float:
+        return self.diameter / 2
+
+    @property
+    def height(self) -> float:
+        return self.radius / math.tan(self.angle / 2)
+
+    def rise(self, radius: float | np.ndarray) -> np.ndarray:
+        """Of its surface above its base."""
+        return np.asarray(self.height * np.maximum(1 - radius / self.radius, 0))
 
 
 @dataclass(frozen=True)
@@ -40,11 +67,15 @@ class Cyclone:
     wrap_angle: float | None = None
     vanes: Vanes | None = None
     shape: str | None = None
+    inlet_overhang: float | None = None  # of a slot
+    hand: Hand | None = None  # left, unless given
+    limiter: Limiter | None = None
 
     def __post_init__(self) -> None:
         self._check_body()
         self._check_inlet()
         self._check_bin()
+        self._check_limiter()
 
     @property
     def radius(self) -> float:
@@ -53,6 +84,33 @@ class Cyclone:
     @property
     def finder_radius(self) -> float:
         return self.vortex_finder_diameter / 2
+
+    @property
+    def finder_outside(self) -> float:
+        return self.finder_radius + self.vortex_finder_thickness
+
+    @property
+    def sense(self) -> int:
+        """1 if the gas turns anticlockwise, seen from above: downward, a left-handed screw."""
+        return -1 if self.hand == "right" else 1
+
+    @property
+    def overhang(self) -> float:
+        """How far the duct's outer wall stands outside the barrel."""
+        share = {"spiral": 1.0, "half-spiral": 0.5}.get(self.inlet, 0.0)
+        return self.inlet_overhang or share * self.inlet_width
+
+    @property
+    def tube_end(self) -> float:
+        """Depth of the dust tube's end, and of the bin's lid."""
+        return self.height + self.dust_tube_length
+
+    @property
+    def limiter_depth(self) -> float:
+        """Of its base."""
+        assert self.limiter is not None
+        under_edge = float(self.limiter.rise(self.dust_outlet_diameter / 2))
+        return self.tube_end + self.limiter.gap + under_edge
 
     @property
     def finder_area(self) -> float:
@@ -90,7 +148,8 @@ class Cyclone:
             found.append(
                 "The vortex finder ends above the inlet's floor, so dust can short-circuit."
             )
-        if self.inlet == "slot" and self.inlet_width > 1.001 * (self.radius - self.finder_radius):
+        room = self.radius - self.finder_radius + self.overhang
+        if self.inlet != "axial" and self.inlet_width > 1.001 * room:
             found.append("The inlet is wider than the annulus, so its jet hits the vortex finder.")
         if self.dust_outlet_diameter < 0.999 * self.vortex_finder_diameter:
             found.append(
@@ -138,6 +197,8 @@ class Cyclone:
         if self.inlet == "axial":
             annulus = self.radius - self.finder_radius
             self._require_below("inlet_width", annulus * (1 + 1e-9), "the annulus")
+        if self.inlet_overhang:
+            self._require_below("inlet_overhang", self.inlet_width / 2, "a half spiral's")
         if self.inlet_area <= 0:
             raise BadValueError(
                 "vane_thickness", "the vanes close the inlet. Use fewer or thinner vanes."
@@ -152,6 +213,26 @@ class Cyclone:
                 "bin_diameter",
                 f"{_mm(self.bin_diameter)} is impossible. Make it more than dust_outlet_diameter "
                 f"({_mm(self.dust_outlet_diameter)}), or use dust_tube_length alone.",
+            )
+
+    def _check_limiter(self) -> None:
+        if self.limiter is None:
+            return
+        if self.bin_diameter is None or self.bin_height is None:
+            raise BadValueError(
+                "bin_diameter", "is missing. A limiter needs bin_diameter and bin_height."
+            )
+        if self.limiter.diameter >= self.bin_diameter:
+            raise BadValueError(
+                "limiter_diameter",
+                f"{_mm(self.limiter.diameter)} closes the bin. Make it less than bin_diameter "
+                f"({_mm(self.bin_diameter)}).",
+            )
+        if (drop := self.limiter_depth - self.tube_end) >= self.bin_height:
+            raise BadValueError(
+                "bin_height",
+                f"the limiter's base lies {_mm(drop)} below the lid. Make the bin higher than "
+                "that, or limiter_gap smaller.",
             )
 
 

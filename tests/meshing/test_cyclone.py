@@ -17,6 +17,15 @@ from cfdsep.separators.cyclone_shapes import SHAPES
 pytestmark = pytest.mark.openfoam
 
 BIN = {"cyclone.bin_diameter": 0.3, "cyclone.bin_height": 0.2}
+COARSE = {"cfd.cell_size": "28 mm"}
+
+
+def spiral(kind, degrees):
+    return {"cyclone.inlet": kind, "cyclone.wrap_angle": f"{degrees} deg"}
+
+
+def limiter(diameter, gap=0.02):
+    return BIN | {"cyclone.limiter_diameter": diameter, "cyclone.limiter_gap": gap}
 
 
 def meshed(case, folder):
@@ -30,6 +39,12 @@ def meshed(case, folder):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_shape_passes_the_gate(cyclone, tmp_path, shape):
     assert meshed(cyclone({"cyclone.shape": shape}), tmp_path / "out")["max_non_orthogonality"] < 65
+
+
+@pytest.mark.parametrize(("shape", "size"), [("robel-hp", "450 mm"), ("robel-pre", "1700 mm")])
+def test_each_series_passes_the_gate(cyclone, tmp_path, shape, size):
+    case = cyclone({"cyclone.shape": shape, "cyclone.diameter": size})
+    assert meshed(case, tmp_path)["max_non_orthogonality"] < 65
 
 
 def test_finer_qualities_approach_the_exact_volume_at_second_order(cyclone, tmp_path):
@@ -96,7 +111,14 @@ def measure_step(path, answer):
 
 
 @pytest.mark.parametrize(
-    "changes", [BIN, {"cyclone.inlet_width": 0.1, "cyclone.dust_tube_length": 0}]
+    "changes",
+    [
+        BIN,
+        {"cyclone.inlet_width": 0.1, "cyclone.dust_tube_length": 0},
+        COARSE | spiral("spiral", 360) | limiter(0.2) | {"cyclone.hand": "right"},
+        COARSE | spiral("half-spiral", 90) | limiter(0.07) | {"cyclone.dust_tube_length": 0},
+        COARSE | limiter(0.175) | {"cyclone.shape": "vdi-a", "cyclone.inlet_width": 0.0725},
+    ],
 )
 def test_exports_describe_the_same_gas_space(cyclone, tmp_path, monkeypatch, request, changes):
     case = cyclone(changes)

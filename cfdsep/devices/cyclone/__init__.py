@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cfdsep.casefile.case import Case, Device
-from cfdsep.devices.cyclone.table import VANE_KEYS, ParallelCyclonesTable
+from cfdsep.devices.cyclone.table import LIMITER_KEYS, VANE_KEYS, ParallelCyclonesTable
 from cfdsep.models.barth import barth, barth_loeffler
 from cfdsep.models.cyclone_basics import CycloneConstants
 from cfdsep.models.lapple import casal, lapple, shepherd_lapple
@@ -59,8 +59,9 @@ class CycloneDevice(Device):
 
     def resolved(self) -> dict[str, Any]:
         dimensions = asdict(self.cyclone)
-        if vanes := dimensions.pop("vanes"):
-            dimensions.update(zip(VANE_KEYS, vanes.values(), strict=True))
+        for part, keys in (("vanes", VANE_KEYS), ("limiter", LIMITER_KEYS)):
+            if values := dimensions.pop(part):
+                dimensions.update(zip(keys, values.values(), strict=True))
         return dimensions | {"count": self.count, "models": asdict(self.constants)}
 
     def predict(self, stream: Stream) -> dict[str, Prediction]:

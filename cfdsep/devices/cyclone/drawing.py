@@ -2,67 +2,66 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Annulus, Circle, Polygon, Rectangle
 
-from cfdsep.meshing.cyclone_domain import INLET_DISTANCE, TAP_HEIGHT, floor_depth
+from cfdsep.meshing.cyclone_domain import TAP_HEIGHT, floor_depth
+from cfdsep.meshing.cyclone_inlet import Volute
 from cfdsep.report.dimensioning import dimension
 from cfdsep.report.style import COLOURS, INK, page_figure
 from cfdsep.separators.cyclone import Cyclone
 
 GAS = "#eef4f9"
+FAINT = "#9aa5b1"
 TAP = COLOURS[1]
+OUTLINED: dict[str, Any] = {"facecolor": GAS, "edgecolor": INK, "linewidth": 1.2}
+FLOW_ARROW = {"arrowstyle": "-|>", "color": COLOURS[0]}
 
 
 def draw_cyclone(cyclone: Cyclone) -> Figure:
     figure = page_figure(6.0)
     side, top = figure.subplots(1, 2, width_ratios=(3, 2))
-    _side_view(side, cyclone)
-    _top_view(top, cyclone)
-    for axes in (side, top):
-        axes.set_aspect("equal")
-        axes.set_axis_off()
-        axes.margins(0.06, 0.04)
+    side_view(side, cyclone)
+    top_view(top, cyclone)
     return figure
+
+
+def _as_drawing(axes: Axes) -> None:
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    axes.margins(0.06, 0.04)
 
 
 def _named(symbol: str, length: float) -> str:
     return f"{symbol} {length * 1e3:.5g}".strip()
 
 
-def _side_view(axes: Axes, cyclone: Cyclone) -> None:
+def side_view(axes: Axes, cyclone: Cyclone) -> None:
     radius, finder, apex = cyclone.radius, cyclone.finder_radius, cyclone.dust_outlet_diameter / 2
     pipe, height, cylinder = cyclone.outlet_pipe_length, cyclone.height, cyclone.cylinder_height
-    lip, duct = cyclone.vortex_finder_depth, INLET_DISTANCE * cyclone.diameter
-    tube_end, floor = height + cyclone.dust_tube_length, floor_depth(cyclone)
+    lip, tube_end, floor = cyclone.vortex_finder_depth, cyclone.tube_end, floor_depth(cyclone)
     base = cyclone.bin_diameter / 2 if cyclone.bin_diameter else apex
     x = np.array([finder, finder, radius, radius, apex, apex, base, base])
     z = -np.array([-pipe, 0, 0, cylinder, height, tube_end, tube_end, floor])
-    axes.fill(np.r_[x, -x[::-1]], np.r_[z, z[::-1]], facecolor=GAS, edgecolor=INK, linewidth=1.2)
+    axes.fill(np.r_[x, -x[::-1]], np.r_[z, z[::-1]], **OUTLINED)
     thickness = cyclone.vortex_finder_thickness
     for left in (finder, -finder - thickness):
         axes.add_patch(Rectangle((left, -lip), thickness, lip, color=INK, linewidth=0.6))
-    inlet = Rectangle((-duct, -cyclone.inlet_height), duct, cyclone.inlet_height, zorder=0.5)
-    axes.add_patch(inlet).set(facecolor=GAS, edgecolor=INK, linewidth=1.2)
-    axes.plot([0, 0], [pipe, -floor], color="#9aa5b1", linestyle="-.", linewidth=0.5)
+    axes.plot([0, 0], [pipe, -floor], color=FAINT, linestyle="-.", linewidth=0.5)
     tap = TAP_HEIGHT * cyclone.diameter
     axes.plot([-finder, finder], [tap, tap], color=TAP)
-    axes.plot([-duct, -duct], [0, -cyclone.inlet_height], color=TAP, linewidth=2)
     axes.annotate("outlet tap ", (-finder, tap), ha="right", va="center", color=TAP, fontsize=7.5)
 
     gap = 0.045 * (pipe + floor)
-    right = max(radius, base) + gap
+    inlet_from_side = _vanes_from_side if cyclone.vanes else _duct_from_side
+    right = max(inlet_from_side(axes, cyclone, gap), base) + gap
+    _limiter(axes, cyclone, gap)
     down = partial(dimension, axes, vertical=True)
     across = partial(dimension, axes, vertical=False)
-    down(
-        _named("a", cyclone.inlet_height),
-        (0, -cyclone.inlet_height),
-        -duct - gap / 2,
-        (-duct, -duct),
-    )
     down(_named("S", lip), (0, -lip), right, (radius, finder))
     down(_named("h", cylinder), (0, -cylinder), right + gap, (radius, radius))
     down(_named("H", height), (0, -height), right + 2 * gap, (radius, apex))
@@ -80,32 +79,93 @@ def _side_view(axes: Axes, cyclone: Cyclone) -> None:
     if cyclone.bin_height:
         down(_named("", cyclone.bin_height), (-tube_end, -floor), right + 2 * gap, (base, base))
         across(_named("", 2 * base), (-base, base), -floor - 2 * gap, (-floor, -floor))
+    _as_drawing(axes)
 
 
-def _top_view(axes: Axes, cyclone: Cyclone) -> None:
-    radius, width = cyclone.radius, cyclone.inlet_width
-    duct = INLET_DISTANCE * cyclone.diameter
-    axes.add_patch(
-        Rectangle((-duct, -radius), duct, width, facecolor=GAS, edgecolor=INK, linewidth=1.2)
-    )
-    axes.add_patch(Circle((0, 0), radius, facecolor=GAS, edgecolor=INK, linewidth=1.2))
-    arc = np.linspace(0.02, math.acos(1 - width / radius) - 0.01, 30)
-    axes.plot(-radius * np.sin(arc), -radius * np.cos(arc), color=GAS, linewidth=2)
-    axes.plot([-duct, 0], [-radius, -radius], color=INK, linewidth=1.2)
+def _duct_from_side(axes: Axes, cyclone: Cyclone, gap: float) -> float:
+    """Returns how far it reaches to the right."""
+    volute, height = Volute.of(cyclone), cyclone.inlet_height
+    left, right = -volute.length, float(volute.outline()[:, 0].max())
+    axes.add_patch(Rectangle((left, -height), right - left, height, zorder=0.5, **OUTLINED))
+    axes.plot([left, left], [0, -height], color=TAP, linewidth=2)
+    dimension(axes, _named("a", height), (0, -height), left - gap / 2, (left, left), vertical=True)
+    return right
+
+
+def _vanes_from_side(axes: Axes, cyclone: Cyclone, gap: float) -> float:
+    radius, width, height = cyclone.radius, cyclone.inlet_width, cyclone.inlet_height
+    for left in (-radius, radius - width):
+        axes.add_patch(Rectangle((left, 0), width, height, fill=False, hatch="/////", color=FAINT))
+        axes.plot([left, left + width], [0, 0], color=TAP, linewidth=2)
+    feet = -radius, -radius
+    dimension(axes, _named("a", height), (0, height), -radius - gap / 2, feet, vertical=True)
+    return radius
+
+
+def _limiter(axes: Axes, cyclone: Cyclone, gap: float) -> None:
+    if (limiter := cyclone.limiter) is None or cyclone.bin_diameter is None:
+        return
+    rim, base, lid = limiter.radius, -cyclone.limiter_depth, -cyclone.tube_end
+    cone = [(-rim, base), (rim, base), (0, base + limiter.height)]
+    axes.add_patch(Polygon(cone, facecolor=FAINT, edgecolor=INK, linewidth=1.2))
+    left, edge = -cyclone.bin_diameter / 2 - gap, -cyclone.dust_outlet_diameter / 2
+    dimension(axes, "", (lid, lid - limiter.gap), left, (edge, max(edge, -rim)), vertical=True)
+    beside: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": 7.5}
+    axes.annotate(_named("gap", limiter.gap), (left - gap / 4, lid - limiter.gap / 2), **beside)
+    size = f"{_named('Ø', limiter.diameter)}, {math.degrees(limiter.angle):.4g}°"
+    leader = {"arrowstyle": "-", "color": INK, "lw": 0.4}
+    below = left - gap / 4, min(base, lid - limiter.gap / 2 - gap)
+    axes.annotate(size, (-rim, base), below, arrowprops=leader, **beside)
+
+
+def top_view(axes: Axes, cyclone: Cyclone) -> None:
+    """Drawn left-handed; the other hand has its y axis reversed."""
+    radius = cyclone.radius
+    inlet_from_above = _vanes_from_above if cyclone.vanes else _duct_from_above
+    beyond = inlet_from_above(axes, cyclone) + 0.25 * radius
     axes.add_patch(Circle((0, 0), cyclone.finder_radius, fill=False, edgecolor=INK, linewidth=1.8))
-    middle = width / 2 - radius
-    arrow = {"arrowstyle": "-|>", "color": COLOURS[0]}
-    axes.annotate("", (-0.55 * duct, middle), (-0.92 * duct, middle), arrowprops=arrow)
-    axes.plot([-duct, -duct], [-radius, width - radius], color=TAP, linewidth=2)
-    axes.annotate("inlet tap", (-duct, width - 0.95 * radius), color=TAP, fontsize=7.5)
-    across = partial(dimension, axes, vertical=False)
-    across(_named("D", 2 * radius), (-radius, radius), 1.2 * radius, (0, 0))
-    across(_named("", duct), (-duct, 0), -1.3 * radius, (-radius, -radius))
+    dimension(axes, _named("D", 2 * radius), (-radius, radius), beyond, (0, 0), vertical=False)
+    _as_drawing(axes)
+    axes.yaxis.set_inverted(cyclone.sense < 0)
+
+
+def _duct_from_above(axes: Axes, cyclone: Cyclone) -> float:
+    """Returns how far the body reaches on the far side."""
+    volute, radius = Volute.of(cyclone), cyclone.radius
+    left, outer, inner = -volute.length, -volute.outer_wall, -volute.inner_wall
+    axes.add_patch(Polygon(outline := volute.outline(), **OUTLINED))
+    middle = (outer + inner) / 2
+    axes.annotate("", (0.55 * left, middle), (0.92 * left, middle), arrowprops=FLOW_ARROW)
+    axes.plot([left, left], [outer, inner], color=TAP, linewidth=2)
+    axes.annotate("inlet tap", (left, inner + 0.12 * radius), va="center", color=TAP, fontsize=7.5)
     dimension(
-        axes,
-        _named("b", width),
-        (-radius, width - radius),
-        -1.1 * duct,
-        (-duct, -duct),
-        vertical=True,
+        axes, _named("", -left), (left, 0), outer - 0.3 * radius, (outer, outer), vertical=False
     )
+    down = partial(dimension, axes, vertical=True)
+    down(_named("b", volute.width), (outer, inner), 1.1 * left, (left, left))
+    if volute.wrap:
+        axes.add_patch(Circle((0, 0), radius, fill=False, edgecolor=FAINT, linestyle="--", lw=0.6))
+        right = outline[:, 0].max() + 0.3 * radius
+        down(_named("e", volute.overhang), (outer, -radius), right, (0, 0))
+        for x, y in volute.wall(0, volute.wrap)[[0, -1]]:
+            axes.plot([0, x], [0, y], color=FAINT, linewidth=0.5)
+        angles, within = np.linspace(0, volute.wrap), 0.7 * cyclone.finder_radius
+        axes.plot(within * np.sin(angles), -within * np.cos(angles), color=FAINT, linewidth=0.7)
+        axes.annotate(f"ε {math.degrees(volute.wrap):.0f}°", (0, 0), ha="center", fontsize=7.5)
+    return float(outline[:, 1].max())
+
+
+def _vanes_from_above(axes: Axes, cyclone: Cyclone) -> float:
+    assert cyclone.vanes is not None
+    radius, width = cyclone.radius, cyclone.inlet_width
+    hub = radius - width
+    axes.add_patch(Annulus((0, 0), radius, width, **OUTLINED))
+    for angle in np.linspace(0, 2 * math.pi, cyclone.vanes.count, endpoint=False):
+        ends = np.array([hub, radius])
+        axes.plot(ends * math.cos(angle), ends * math.sin(angle), color=FAINT, linewidth=1)
+    below = -1.15 * radius
+    axes.annotate("", (0.3 * radius, below), (-0.3 * radius, below), arrowprops=FLOW_ARROW)
+    dimension(axes, _named("b", width), (hub, radius), -1.3 * radius, (0, 0), vertical=False)
+    vanes = f"{cyclone.vanes.count} vanes\nat {math.degrees(cyclone.vanes.angle):.4g}°"
+    axes.annotate(vanes, (0, 0), ha="center", va="center", fontsize=7.5)
+    return radius

@@ -1,5 +1,6 @@
 """A cyclone's part of the report."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -18,6 +19,7 @@ DIMENSION_NAMES = {
     "diameter": "Diameter D",
     "inlet_height": "Inlet height a",
     "inlet_width": "Inlet width b",
+    "overhang": "Inlet overhang e",
     "vortex_finder_diameter": "Vortex finder diameter Dx",
     "vortex_finder_depth": "Vortex finder depth S",
     "vortex_finder_thickness": "Vortex finder wall",
@@ -48,7 +50,22 @@ class CyclonePresentation(Presentation):
 
     def dimensions(self) -> list[tuple[str, str]]:
         lengths = {name: getattr(self.cyclone, key) for key, name in DIMENSION_NAMES.items()}
-        return [(name, f"{length * 1e3:.5g} mm") for name, length in lengths.items() if length]
+        rows = [(name, _mm(length)) for name, length in lengths.items() if length]
+        if wrap := self.cyclone.wrap_angle:
+            rows.append(("Wrap angle ε", _degrees(wrap)))
+        if vanes := self.cyclone.vanes:
+            rows += [
+                ("Vanes", f"{vanes.count}, {vanes.form}, {_mm(vanes.thickness)} thick"),
+                ("Vane angle", _degrees(vanes.angle)),
+            ]
+        if limiter := self.cyclone.limiter:
+            rows += [
+                ("Limiter diameter", _mm(limiter.diameter)),
+                ("Limiter gap", _mm(limiter.gap)),
+                ("Limiter angle", _degrees(limiter.angle)),
+            ]
+        hand = "left, anticlockwise" if self.cyclone.sense > 0 else "right, clockwise"
+        return [*rows, ("Hand, from above", hand)]
 
     def drawings(self) -> list[Picture]:
         caption = "Inner dimensions in mm, from the side and from above."
@@ -59,7 +76,7 @@ class CyclonePresentation(Presentation):
         side, top = figure.subplots(1, 2, width_ratios=(1, 2))
         draw_cells(side, cut(flow.cells, "y", 0), "y")
         draw_cells(top, cut(flow.cells, "z", self._inlet_middle), "z")
-        return [Picture("mesh", "The mesh through the axis, and through the inlet.", figure)]
+        return [Picture("mesh", f"The mesh through the axis, and {self._inlet_place}.", figure)]
 
     def flow_pictures(self, flow: MeanFlow, results: Mapping[str, Any]) -> list[Picture]:
         return [self._sections(flow), self._plan(flow), self._profiles(results["profiles"])]
@@ -79,6 +96,19 @@ class CyclonePresentation(Presentation):
                 "No gas leaves or enters through the dust outlet. Dust that lands inside the vortex "
                 "finder or the outlet pipe counts as escaped."
             )
+        if vanes := results.get("vanes"):
+            found.append(
+                f"The gas enters behind the vanes, evenly, with {vanes['prescribed_swirl_m_s']:.3g} "
+                f"m/s of swirl and {vanes['prescribed_axial_m_s']:.3g} m/s downward. The vanes' form "
+                "and wakes, and the dust that they catch, are left out. The inlet pressure is that "
+                f"ahead of vanes without loss: {vanes['swirl_head_Pa']:.3g} Pa above the mean "
+                "behind them. The model's pressure drop includes their loss; the CFD's does not."
+            )
+        if self.cyclone.limiter:
+            found.append(
+                "The models ignore the limiter. The CFD sees it, without supports, through the gas "
+                "flow only: no method lifts collected dust again, which is what a limiter prevents."
+            )
         if "tracking" in results.get("grade", {}):
             floor_only = results["case"]["cfd"]["collect_on"] == "floor"
             found.append(
@@ -91,7 +121,14 @@ class CyclonePresentation(Presentation):
 
     @property
     def _inlet_middle(self) -> float:
-        return -0.48 * self.cyclone.inlet_height
+        cyclone = self.cyclone
+        if cyclone.vanes:
+            return -0.48 * min(cyclone.inlet_width, cyclone.vortex_finder_depth)
+        return -0.48 * cyclone.inlet_height
+
+    @property
+    def _inlet_place(self) -> str:
+        return "just below the vanes" if self.cyclone.vanes else "through the middle of the inlet"
 
     def _sections(self, flow: MeanFlow) -> Picture:
         figure = page_figure(5.6)
@@ -112,7 +149,7 @@ class CyclonePresentation(Presentation):
         surface = cut(flow.smooth, "z", self._inlet_middle)
         draw_field(speed, surface, "z", np.linalg.norm(surface["velocity"], axis=1), "Speed, m/s")
         draw_field(pressure, surface, "z", surface["pressure"], "Static pressure, Pa")
-        return Picture("plan", "Mean flow through the middle of the inlet.", figure)
+        return Picture("plan", f"Mean flow {self._inlet_place}.", figure)
 
     def _profiles(self, profiles: list[dict[str, Any]]) -> Picture:
         figure = page_figure(2.9)
@@ -130,6 +167,14 @@ class CyclonePresentation(Presentation):
         return Picture(
             "profiles", "Mean velocity from wall to wall. Dotted: the finder's radius.", figure
         )
+
+
+def _mm(length: float) -> str:
+    return f"{length * 1e3:.5g} mm"
+
+
+def _degrees(angle: float) -> str:
+    return f"{math.degrees(angle):.4g}°"
 
 
 def _swirl(surface: Any) -> np.ndarray:

@@ -11,7 +11,8 @@ from cfdsep.casefile.case import Case
 from cfdsep.casefile.table import keys_under
 from cfdsep.foam.monitors import Monitor, Plane
 from cfdsep.foam.schedule import Schedule, Signals
-from cfdsep.meshing import cyclone_domain
+from cfdsep.foam.swirl_inlet import SwirlInlet
+from cfdsep.meshing import cyclone_domain, cyclone_inlet
 from cfdsep.meshing.cyclone_layout import cyclone_layout
 from cfdsep.models.cyclone_basics import CycloneConstants
 from cfdsep.models.muschelknautz import muschelknautz
@@ -47,6 +48,15 @@ class CycloneSimulation(Simulation):
         self.mesher = "cfdsep.meshing.cyclone:generate", (replace(cyclone, shape=None), layout)
         self.tap = Plane((0, 0, cyclone_domain.TAP_HEIGHT * cyclone.diameter), (0, 0, 1))
         self._model = muschelknautz(cyclone, self.stream.unloaded(), CycloneConstants())
+        if cyclone.vanes:
+            # The mesh's ring is a polygon, and must still let in the whole flow.
+            polygon = float(np.sinc(2 / layout.around))
+            swirl_speed = self.stream.flow / cyclone.inlet_area * math.cos(cyclone.vanes.angle)
+            self.swirl_inlet = SwirlInlet(self.inlet_speed / polygon, cyclone.sense * swirl_speed)
+
+    @property
+    def pressure_scale(self) -> float:
+        return super().pressure_scale + self._swirl_head
 
     def schedule(self) -> Schedule:
         if self.turbulence.steady:
@@ -57,10 +67,14 @@ class CycloneSimulation(Simulation):
         """A free vortex with a solid-body core, and plug flow in the duct."""
         cyclone, (x, y, z) = self.cyclone, points.T
         radius = np.maximum(np.hypot(x, y), cyclone.finder_radius)
-        turning = 1.15 * self.inlet_speed * (cyclone.radius / radius) ** 0.65 / radius
-        turning[z < -cyclone.height - cyclone.dust_tube_length] = 0
+        vanes = self.swirl_inlet
+        at_wall = vanes.tangential if vanes else cyclone.sense * 1.15 * self.inlet_speed
+        turning = at_wall * (cyclone.radius / radius) ** 0.65 / radius
+        turning[z < -cyclone.tube_end] = 0
         velocity = np.column_stack([-turning * y, turning * x, 0 * z])
-        velocity[(radius > cyclone.radius) & (z > -cyclone.inlet_height)] = self.inlet_speed, 0, 0
+        beside = (x < 0) & (-cyclone.sense * y > cyclone_inlet.Volute.of(cyclone).inner_wall)
+        in_duct = beside & (radius > cyclone.radius) & (z > -cyclone.inlet_height)
+        velocity[in_duct] = self.inlet_speed, 0, 0
         return velocity
 
     def monitors(self) -> list[Monitor]:
@@ -75,9 +89,10 @@ class CycloneSimulation(Simulation):
 
     def signals(self, recorded: Mapping[str, np.ndarray]) -> Signals:
         pascals = {name: values * self.stream.gas.density for name, values in recorded.items()}
+        inlet = pascals["inletPressure"] + self._swirl_head
         drops = self._pressure_drops(
-            pascals["inletPressure"],
-            pascals["inletPressure"] + self.stream.gas.velocity_head(self.inlet_speed),
+            inlet,
+            inlet + self.stream.gas.velocity_head(self.inlet_speed),
             pascals["tapPlanePressure"],
             pascals["tapPlaneTotalPressure"],
             pascals["tapWallPressure"],
@@ -89,8 +104,8 @@ class CycloneSimulation(Simulation):
         cyclone = self.cyclone
         inlet, plane = flow.patch("inlet"), surfaces.section(flow, self.tap)
         drops = self._pressure_drops(
-            surfaces.mean_pressure(flow, inlet),
-            surfaces.mean_total_pressure(flow, inlet, (1, 0, 0)),
+            surfaces.mean_pressure(flow, inlet) + self._swirl_head,
+            surfaces.mean_total_pressure(flow, inlet, (0, 0, -1) if cyclone.vanes else (1, 0, 0)),
             surfaces.mean_pressure(flow, plane),
             surfaces.mean_total_pressure(flow, plane, self.tap.normal),
             surfaces.mean_pressure(flow, flow.patch("outletTap")),
@@ -99,6 +114,8 @@ class CycloneSimulation(Simulation):
             cyclone.vortex_finder_depth + share * cyclone.vortex_height for share in TRAVERSES
         ]
         profiles = [swirl.profile(flow, depth, cyclone.wall_radius(depth)) for depth in depths]
+        for profile in profiles:  # positive the way the gas enters
+            profile["swirl_m_s"] = [cyclone.sense * speed for speed in profile["swirl_m_s"]]
         speed, radius = swirl.swirl_peak(profiles[0])
         annulus = cyclone.wall_radius(depths[0]) - cyclone.finder_radius
         vortex = check(
@@ -109,17 +126,19 @@ class CycloneSimulation(Simulation):
             "A real cyclone's peaks near the finder radius, so the pressure drop and the cut size "
             "are probably wrong. Use the default turbulence model, or a finer mesh.",
         )
-        ratio, (least, most) = drops["loss"] / (self._model.pressure_drop or 1), PLAUSIBLE_LOSS
+        expected = (self._model.pressure_drop or 1) - self._vane_loss
+        ratio, (least, most) = drops["loss"] / expected, PLAUSIBLE_LOSS
         plausible = check(
             "Plausible pressure drop",
             least <= ratio <= most,
             f"the loss is {ratio:.2f} times Muschelknautz's (expected {least:g} to {most:g})",
             "Unless rough walls or a slow flow explain it, refine the mesh and use the defaults.",
         )
-        return {
+        duct_length = None if cyclone.vanes else cyclone_inlet.Volute.of(cyclone).length
+        return self._vanes_entry() | {
             "pressure_drop_Pa": drops,
             "pressure_planes_m": {
-                "inlet_before_axis": cyclone_domain.INLET_DISTANCE * cyclone.diameter,
+                "inlet_before_axis": duct_length,
                 "outlet_above_roof": self.tap.point[2],
             },
             "vortex": {"peak_swirl_m_s": speed, "peak_radius_m": radius},
@@ -138,13 +157,39 @@ class CycloneSimulation(Simulation):
         )
 
     def warnings(self) -> list[str]:
-        found = super().warnings()
+        found = super().warnings() + cyclone_inlet.departures(self.cyclone)
+        if self.swirl_inlet:
+            found.append(
+                "The vanes are not meshed: the CFD prescribes the swirl behind them. Their own loss "
+                f"is not in its pressure drops; Muschelknautz puts it at {self._vane_loss:.3g} Pa."
+            )
         if not self.turbulence.keeps_vortex:
             found.append(
                 f"{self.turbulence.name} turns a cyclone's free vortex into a solid-body one, and "
                 'gives too low a pressure drop. Use turbulence = "WALE" or "LRR".'
             )
         return found
+
+    @property
+    def _swirl_head(self) -> float:
+        """The static pressure that vanes without loss turn into swirl."""
+        return self.stream.gas.velocity_head(self.swirl_inlet.tangential if self.swirl_inlet else 0)
+
+    @property
+    def _vane_loss(self) -> float:
+        return self._model.details["inlet_loss_Pa"] if self.swirl_inlet else 0.0
+
+    def _vanes_entry(self) -> dict[str, Any]:
+        if self.swirl_inlet is None:
+            return {}
+        entry = {
+            "meshed": False,
+            "prescribed_swirl_m_s": abs(self.swirl_inlet.tangential),
+            "prescribed_axial_m_s": self.inlet_speed,
+            "swirl_head_Pa": self._swirl_head,
+            "estimated_loss_Pa": self._vane_loss,
+        }
+        return {"vanes": entry}
 
     def _pressure_drops(
         self, inlet: Any, inlet_total: Any, plane: Any, plane_total: Any, wall: Any

@@ -1,5 +1,7 @@
 """The [cyclone] table."""
 
+import math
+from dataclasses import astuple
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -7,11 +9,19 @@ from pydantic import BeforeValidator, Field
 from cfdsep.casefile.table import Table, keys_under, one_of
 from cfdsep.casefile.units import Length, LengthOrZero, Roughness, SolidDensity, measured
 from cfdsep.models.cyclone_basics import CycloneConstants
-from cfdsep.separators.cyclone import Cyclone, InletKind, Vanes
-from cfdsep.separators.cyclone_shapes import ATTACHMENTS, MAIN_DIMENSIONS, SHAPES, build_cyclone
+from cfdsep.separators.cyclone import Cyclone, Hand, InletKind, Limiter, Vanes
+from cfdsep.separators.cyclone_shapes import (
+    ATTACHMENTS,
+    MAIN_DIMENSIONS,
+    SERIES,
+    SHAPES,
+    build_cyclone,
+    standard_of,
+)
 
 VANE_KEYS = ("vanes", "vane_angle", "vane_thickness", "vane_form")
-CURVE_WIDTHS = {"vdi-c": 4.0}
+LIMITER_KEYS = ("limiter_diameter", "limiter_gap", "limiter_angle")
+CURVE_WIDTHS = {"vdi-a": 2.0, "vdi-c": 4.0}
 
 
 class ModelsTable(Table):
@@ -26,7 +36,7 @@ class ModelsTable(Table):
 
 
 class CycloneTable(Table):
-    shape: Annotated[str, BeforeValidator(lambda name: one_of(name, SHAPES))] | None = None
+    shape: Annotated[str, BeforeValidator(lambda name: one_of(name, SHAPES | SERIES))] | None = None
     diameter: Annotated[float, measured("m", '"290 mm"', 0.005, 12)]
     inlet_height: Length | None = None
     inlet_width: Length | None = None
@@ -40,7 +50,12 @@ class CycloneTable(Table):
     dust_tube_length: LengthOrZero | None = None
     bin_diameter: Length | None = None
     bin_height: Length | None = None
-    inlet: InletKind = "slot"
+    limiter_diameter: Length | None = None
+    limiter_gap: Length | None = None
+    limiter_angle: Annotated[float, measured("rad", '"90 deg"', 1.57, 2.8)] | None = None
+    hand: Hand | None = None
+    inlet: InletKind | None = None
+    inlet_overhang: LengthOrZero | None = None
     wrap_angle: Annotated[float, measured("rad", '"180 deg"', 0.1, 6.2832)] | None = None
     vanes: Annotated[int, Field(ge=1, le=200)] | None = None
     vane_angle: Annotated[float, measured("rad", '"25 deg"', 0.05, 1.4)] | None = None
@@ -51,16 +66,23 @@ class CycloneTable(Table):
     def cyclone(self) -> Cyclone:
         if self.shape is None:
             self.require("without a shape, every main dimension is needed", *MAIN_DIMENSIONS)
-        if "spiral" in self.inlet:
-            self.require('a spiral needs it, such as "180 deg"', "wrap_angle")
-        else:
+        standard = standard_of(self.shape, self.diameter)
+        inlet = self.inlet or standard.get("inlet", "slot")
+        if "spiral" not in inlet:
             self.forbid("belongs to a spiral inlet", "wrap_angle")
-        keys = self.given(
-            *MAIN_DIMENSIONS, *ATTACHMENTS, "bin_diameter", "bin_height", "wrap_angle"
-        )
-        given = {key: getattr(self, key) for key in keys}
+        elif "wrap_angle" not in standard:
+            self.require('a spiral needs it, such as "180 deg"', "wrap_angle")
+        if inlet != "slot":
+            self.forbid("belongs to a slot inlet", "inlet_overhang")
+        optional = "bin_diameter", "bin_height", "wrap_angle", "inlet_overhang", "hand"
+        keys = self.given(*MAIN_DIMENSIONS, *ATTACHMENTS, *optional)
         return build_cyclone(
-            self.shape, self.diameter, inlet=self.inlet, vanes=self._vanes(), **given
+            self.shape,
+            self.diameter,
+            inlet=inlet,
+            vanes=self._vanes(inlet, standard.get("vanes")),
+            limiter=self._limiter(),
+            **{key: getattr(self, key) for key in keys},
         )
 
     def constants(self) -> CycloneConstants:
@@ -74,12 +96,22 @@ class CycloneTable(Table):
             given.setdefault("curve_width", CURVE_WIDTHS[self.shape])
         return CycloneConstants(**given)
 
-    def _vanes(self) -> Vanes | None:
-        if self.inlet != "axial":
+    def _vanes(self, inlet: str, standard: Vanes | None) -> Vanes | None:
+        if inlet != "axial":
             self.forbid('belongs to inlet = "axial"', *VANE_KEYS)
             return None
-        self.require("an axial inlet needs all data of its vanes", *VANE_KEYS)
-        return Vanes(*(getattr(self, key) for key in VANE_KEYS))
+        if standard is None:
+            self.require("an axial inlet needs all data of its vanes", *VANE_KEYS)
+        values = dict(zip(VANE_KEYS, astuple(standard), strict=True)) if standard else {}
+        values |= {key: getattr(self, key) for key in self.given(*VANE_KEYS)}
+        return Vanes(*values.values())
+
+    def _limiter(self) -> Limiter | None:
+        if not self.given(*LIMITER_KEYS):
+            return None
+        self.require("a limiter needs its diameter and its gap", "limiter_diameter", "limiter_gap")
+        assert self.limiter_diameter and self.limiter_gap
+        return Limiter(self.limiter_diameter, self.limiter_gap, self.limiter_angle or math.pi / 2)
 
 
 class ParallelCyclonesTable(CycloneTable):

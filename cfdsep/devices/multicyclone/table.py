@@ -47,6 +47,7 @@ def read_cell_run(folder: Path) -> tuple[dict[str, Any], ComputedCell]:
         stream = Stream(state, Dust(dust["density"], slip=dust["slip"]), gas["flow"])
         sizes, efficiencies = points_of(next(iter(results["grade"].values())))
         speed, loss = gas["inlet_velocity"], results["pressure_drop_Pa"]["loss"]
+        loss += results.get("vanes", {}).get("estimated_loss_Pa", 0.0)  # which the CFD leaves out
         if not min(speed, loss, dust["density"], *(gas[key] for key in ("flow", *STATE_KEYS))) > 0:
             raise ValueError
         return table, ComputedCell(
