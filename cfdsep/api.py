@@ -96,16 +96,21 @@ def run(
     until: Stage | None = None,
     cores: int | None = None,
     quiet: bool = False,
+    mesh_convergence: bool = False,
 ) -> Results:
     """Mesh, solve and report a case in the output folder, skipping whatever is up to date.
 
     A flow that has diverged or not converged does not raise: look at `Results.converged`.
+    With `mesh_convergence`, the case is also solved on two other meshes, and the results say how
+    its pressure drops and cut sizes converge.
     """
     # Imported here, so that `predict` does not wait for VTK.
+    from cfdsep.pipeline.convergence import levels_of
     from cfdsep.pipeline.folder import opened
     from cfdsep.pipeline.run import Run, checked_simulation
     from cfdsep.processes import cores_to_use
     from cfdsep.progress import quietly
+    from cfdsep.report.mesh_study import study_meshes
     from cfdsep.report.publish import publish
 
     if until not in (None, *get_args(Stage)):
@@ -114,8 +119,11 @@ def run(
     case = _loaded(case)
     with quietly(quiet), faults_in(case.path):
         simulation, templates = checked_simulation(case)
+        levels = levels_of(simulation, templates) if mesh_convergence else []
         with resumable(), opened(Path(output)) as folder:
             results = Run(simulation, templates, folder, cores).until(until)
+            if levels:
+                study_meshes(levels, results, folder, cores, until)
             if "status" in results:
                 publish(case, results, folder)
     return results

@@ -9,7 +9,7 @@ import typer
 from cfdsep import api
 from cfdsep.cli.common import NOT_CONVERGED, CaseFile, print_table, print_warnings
 from cfdsep.examples import example, examples
-from cfdsep.report import wording
+from cfdsep.report import convergence, wording
 
 commands = typer.Typer()
 
@@ -35,15 +35,26 @@ def run(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The run folder.")],
     until: Annotated[Until | None, typer.Option(help="Stop after this stage.")] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Use at most this many.")] = None,
+    mesh_convergence: Annotated[
+        bool, typer.Option("--mesh-convergence", help="Solve on three meshes, and compare them.")
+    ] = False,
 ) -> None:
     """Mesh, solve and report a case. Whatever is up to date is skipped."""
-    results = api.run(case, output, until=until.value if until else None, cores=cores)
+    stage: api.Stage | None = until.value if until else None
+    results = api.run(case, output, until=stage, cores=cores, mesh_convergence=mesh_convergence)
     print_warnings(results)
     if "status" not in results:
         print(f"The {until} is ready in {output / 'foam'}: {results['mesh']['cells']:,} cells.")
         return
     print_table(wording.overview(results))
+    meshes = [results]
+    if study := results.get("mesh_convergence"):
+        meshes = study["meshes"]
+        print()
+        print_table(convergence.rows(study))
+        for finding in convergence.findings(study):
+            print(finding)
     _, headline, sentence = wording.verdict(results)
     print(f"\n{headline}. {sentence}\nReport: {output / 'report.html'}")
-    if not results.converged:
+    if any(mesh["status"] != "converged" for mesh in meshes):
         raise typer.Exit(NOT_CONVERGED)

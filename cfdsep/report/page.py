@@ -12,7 +12,7 @@ import jinja2
 
 from cfdsep.casefile.case import Case
 from cfdsep.pipeline.results import ON_FLOW
-from cfdsep.report import plant, wording
+from cfdsep.report import convergence, plant, wording
 
 LIBRARIES = ("gmsh", "pyvista", "foamlib", "numpy", "scipy")
 
@@ -54,6 +54,7 @@ def report_page(
         warnings=wording.all_warnings(results) + picture_failures,
         assumptions=_assumptions(results) + device.assumptions(results),
         pictures=pictures,
+        convergence=convergence,
         date=datetime.date.today().isoformat(),
         versions={"Python": platform.python_version()}
         | {name: version(name) for name in LIBRARIES},
