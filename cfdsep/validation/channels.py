@@ -183,10 +183,11 @@ class _PrescribedRun(Run):
             | {"exact": channel.exact(np.array(curve["d_m"])).tolist()}
             for name, curve in curves.items()
         }
+        sizes = np.geomspace(0.1, 4, 200) * channel.expected_cut_size()
         results.update(
             status="converged",
             openfoam_version=self.foam.version,
-            exact_model=channel.model,
+            exact_curve={"d_m": sizes.tolist(), "efficiency": channel.exact(sizes).tolist()},
             checks=[check for curve in curves.values() for check in curve["checks"]],
             edited_files=self.edited,
             timings_s=self.folder.seconds(["mesh", *curves]),

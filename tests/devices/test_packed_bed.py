@@ -135,7 +135,7 @@ def test_a_looser_wall_zone_draws_gas_in_a_vessel_with_nozzles(load, tmp_path):
 
 @pytest.mark.openfoam
 def test_a_small_resolved_bed_from_a_file(load, tmp_path):
-    """benchmarks/beds.py runs the whole example."""
+    """`cfdsep validate beds` runs the whole example."""
     packing = random_packing(0.0125, 0.005, 18, 0.52, seed=1)
     np.savetxt(
         tmp_path / "bed.csv", np.column_stack([packing.centres, packing.radii]), delimiter=","

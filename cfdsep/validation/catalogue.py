@@ -1,0 +1,110 @@
+"""The validation cases by name and group, and the measurements beside them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from cfdsep import examples
+from cfdsep.api import load_case
+from cfdsep.casefile.case import Case
+from cfdsep.casefile.reader import read_toml
+from cfdsep.errors import InputError, suggestion
+
+FOLDER = examples.FOLDER / "validation"
+ON_REQUEST = "qualities"  # the group that takes hours
+QUALITIES = {"draft": "series-a-20", "standard": "series-a-20-standard", "fine": "series-a-20-fine"}
+LONG_PIPES = {"long-pipe": "series-a-20", "long-pipe-finder-0.3": "series-a-finder-0.3"}
+TEE_SHARES = {f"tee-{share}": share for share in (0.2, 0.5, 0.8)}
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    group: str
+    file: Path
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    kind: Literal["run", "channel", "tee", "packing"] = "run"  # "run" is `cfdsep run`
+    large: bool = False  # then it runs alone, on all cores
+
+    def case(self) -> Case:
+        return load_case(self.file, self.changes)
+
+
+def _own(group: str, *names: str, **options: Any) -> list[Entry]:
+    return [Entry(name, group, FOLDER / f"{name}.toml", **options) for name in names]
+
+
+def _example(
+    name: str, group: str, example: str = "", changes: Mapping[str, Any] = {}, large: bool = False
+) -> Entry:
+    return Entry(name, group, examples.FOLDER / f"{example or name}.toml", changes, large=large)
+
+
+_ENTRIES = [
+    *_own("cyclones", "series-a-10", "series-a-20", "series-a-30", "series-a-finder-0.3"),
+    *_own("cyclones", "series-b", "series-c", *LONG_PIPES),
+    *_own(ON_REQUEST, QUALITIES["standard"], QUALITIES["fine"], large=True),
+    *_own("exact", "settling-channel", "curved-channel", kind="channel"),
+    _example("esp-duct-bare", "ducts"),
+    _example("esp-duct", "ducts"),
+    _example(
+        "esp-duct-standard",
+        "ducts",
+        "esp-duct",
+        {"title": "Precipitator with internals, standard", "cfd.quality": "standard"},
+    ),
+    _example("multicyclone", "ducts"),
+    _example(
+        "multicyclone-low-loss",
+        "ducts",
+        "multicyclone",
+        {
+            "title": "Multicyclone whose cells lose one velocity head",
+            "multicyclone.euler_number": 1,
+        },
+    ),
+    *_own("ducts", "plate-20", "plate-70", "diffuser-8", "diffuser-30", "diffuser-60"),
+    *(
+        # A tee is no separator, so it borrows the gas and the settings of a duct of its size.
+        Entry(
+            name,
+            "ducts",
+            FOLDER / "diffuser-8.toml",
+            {"title": f"Dividing tee, {100 * share:.0f} % into the branch"},
+            "tee",
+        )
+        for name, share in TEE_SHARES.items()
+    ),
+    *_own("beds", "porous-6mm-slow", "porous-6mm-fast", "porous-19mm-slow", "porous-19mm-fast"),
+    _example("resolved-bed", "beds", "packed-bed-resolved"),
+    _example(
+        "resolved-bed-slow",
+        "beds",
+        "packed-bed-resolved",
+        {"title": "Resolved bed at a tenth of the speed"}
+        | {"gas.inlet_velocity": "0.03 m/s", "cfd.particles": []},
+    ),
+    *_own("beds", "packing", kind="packing"),
+]
+ENTRIES = {entry.name: entry for entry in _ENTRIES}
+
+
+def chosen(names: Sequence[str]) -> list[Entry]:
+    """Cases and groups, in the catalogue's order. No name at all means every group but one."""
+    groups: dict[str, list[str]] = {}
+    for entry in ENTRIES.values():
+        groups.setdefault(entry.group, []).append(entry.name)
+    usual = [group for group in groups if group != ON_REQUEST]
+    groups[ON_REQUEST] = list(QUALITIES.values())
+    known = groups | {name: [name] for name in ENTRIES}
+    wanted: set[str] = set()
+    for name in names or usual:
+        if (found := known.get(name.strip().lower())) is None:
+            raise InputError(f"There is no validation case {name!r}. {suggestion(name, known)}")
+        wanted.update(found)
+    return [entry for entry in ENTRIES.values() if entry.name in wanted]
+
+
+def measured(subject: str) -> dict[str, Any]:
+    return read_toml(FOLDER / "measured" / f"{subject}.toml")

@@ -1,0 +1,66 @@
+"""Solve one validation case in its run folder, and read back what a folder holds."""
+
+import json
+from pathlib import Path
+
+from cfdsep import __version__, api
+from cfdsep.errors import InputError, resumable
+from cfdsep.pipeline.folder import EDITION, STATE, RunFolder, opened
+from cfdsep.pipeline.results import Results
+from cfdsep.textfiles import write_atomically
+from cfdsep.validation.catalogue import TEE_SHARES, Entry
+
+
+def solve(entry: Entry, path: Path, cores: int) -> None:
+    case = entry.case()
+    if entry.kind == "run":
+        api.run(case, path, cores=cores)
+        return
+    from cfdsep.validation.channels import solve_channel
+    from cfdsep.validation.packing import time_packings
+    from cfdsep.validation.tee import solve_tee
+
+    with resumable(), opened(path) as folder:
+        if entry.kind == "channel":
+            results = solve_channel(case, folder, cores)
+        elif entry.kind == "tee":
+            results = solve_tee(case, TEE_SHARES[entry.name], folder, cores)
+        else:
+            results = time_packings(case, folder)
+        write_atomically(file := folder.path / "results.json", results.to_json())
+        folder.record("report", None, {}, [file], 0)
+
+
+def current(entry: Entry, path: Path) -> Results | None:
+    """The folder's results, if they are whole, untouched, and of this case and this cfdsep."""
+    if not (path / STATE).is_file():
+        return None
+    try:
+        folder = RunFolder(path)
+        known = folder.files_of("report").get("results.json")
+        if known is None or not folder.intact({"results.json": known}):
+            return None
+        results = Results(json.loads((path / "results.json").read_text(encoding="utf-8")))
+    except (InputError, OSError):
+        return None
+    if results["cfdsep_version"] != __version__ or not _is_of(entry, results):
+        return None
+    # A run that was stopped after its flow lacks the curves.
+    methods = set(results["case"]["cfd"]["particles"] or ())
+    if "grade" in results and not methods <= results["grade"].keys():
+        return None
+    results["older_settings"] = folder.edition != EDITION
+    return results
+
+
+def _is_of(entry: Entry, results: Results) -> bool:
+    wanted, found = json.loads(json.dumps(entry.case().resolved())), results["case"]
+    if entry.kind == "run":  # which fills in the device's choices
+        from cfdsep.pipeline.run import checked_simulation
+
+        simulation, _ = checked_simulation(entry.case())
+        wanted["cfd"] |= {
+            "turbulence": simulation.turbulence.name,
+            "particles": simulation.particles,
+        }
+    return all(wanted.get(key) == value for key, value in found.items())
