@@ -50,6 +50,7 @@ def study_page(index: Index, tradeoff: Tradeoff | None) -> str:
         index=index,
         tone=_tone(designs),
         tally=tally(design.status for design in designs),
+        doubtful=sum(one.status == Status.CONVERGED for _, one in troubled),
         unloaded=any(series.unloaded for series in charts.series),
         vortex=any(series.remark == "vortex" for series in charts.series),
         front=front,

@@ -65,6 +65,10 @@ class Stage(ABC):
     def check(self, stream: Stream) -> None:
         """Refuse a stream through one unit for which the outcome would not hold."""
 
+    def dilute_curve(self, stream: Stream) -> Curve | None:
+        """The grade curve without any credit for the stream's loading."""
+        return self.outcome(stream).prediction.curve
+
 
 def build_stage(content: object, folder: Path, devices: Mapping[str, type[Device]]) -> Stage:
     if not isinstance(content, dict):
@@ -119,12 +123,19 @@ class ModelStage(Stage):
                 self.device.name,
                 f"gets {speed:.0f} m/s in its inlet, faster than sound. Enlarge it, or set parallel.",
             )
+        curves = [name for name, model in self.device.predict(stream).items() if model.curve]
+        _chosen("model", self.model, curves, None)
+
+    def dilute_curve(self, stream: Stream) -> Curve | None:
+        # A bag filter has no curve without dust: its clean gas is given, and is no credit.
+        unloaded = self.outcome(stream.unloaded()).prediction.curve
+        return unloaded or super().dilute_curve(stream)
 
     def outcome(self, stream: Stream) -> Outcome:
         models, warnings = self.device.predict(stream), self.device.warnings(stream)
         ranked = sorted(models, key=lambda name: name != PREFERRED_MODELS.get(self.device.name))
         curves = [name for name in ranked if models[name].curve]
-        method = _chosen("model", self.model, curves, next(iter(curves), None))
+        method = _chosen("model", self.model, curves, curves[0]) if curves else None
         drops = [name for name in ranked if models[name].pressure_drop is not None]
         by_pressure = method if method in drops else next(iter(drops), None)
         for name in dict.fromkeys(filter(None, (method, by_pressure))):

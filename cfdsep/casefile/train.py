@@ -14,7 +14,7 @@ from cfdsep.casefile.table import Table, keys_under
 from cfdsep.casefile.units import measured
 from cfdsep.errors import BadValueError, ModelsOnlyError
 from cfdsep.models.prediction import Prediction, compressible
-from cfdsep.physics.grade import passed
+from cfdsep.physics.grade import Curve, in_series, passed
 from cfdsep.physics.stream import Stream
 
 if TYPE_CHECKING:
@@ -108,13 +108,18 @@ class Train(Device):
 
     def predict(self, stream: Stream) -> dict[str, Prediction]:
         parts = [passage.outcome.prediction for passage in self.passages(stream)]
-
-        def curve(sizes: np.ndarray) -> np.ndarray:
-            passing = [np.clip(1 - part.curve(sizes), 0, 1) for part in parts if part.curve]
-            return 1 - np.prod([np.ones_like(sizes), *passing], axis=0)
-
+        curve = in_series([part.curve for part in parts if part.curve])
         drop = sum(part.pressure_drop or 0.0 for part in parts)
         return {"train": Prediction(drop, "sum", curve, warnings=compressible(drop, stream))}
+
+    def dilute_curve(self, stream: Stream) -> Curve:
+        """Of the whole train, if no stage gains by its loading."""
+        curves = []
+        for stage in self.stages:
+            if curve := stage.dilute_curve(stage.share_of(stream)):
+                curves.append(curve)
+                stream = passed(curve, stream)
+        return in_series(curves)
 
     def warnings(self, stream: Stream) -> list[str]:
         return [

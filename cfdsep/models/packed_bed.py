@@ -134,6 +134,11 @@ def granule_capture(layer: Layer, stream: Stream, sizes: np.ndarray, velocity: f
     )
 
 
+def granule_rows(layer: Layer) -> float:
+    """How many granules the gas meets on its way."""
+    return 1.5 * (1 - layer.voidage) / layer.voidage * layer.depth / layer.granule_diameter
+
+
 def penetration(layer: Layer, stream: Stream, sizes: np.ndarray, velocity: float) -> np.ndarray:
     """P = exp(-1.5 ((1 - ε)/ε) (H/d_g) η h) at this velocity (> 0). `stream.flow` is not used.
 
@@ -141,8 +146,7 @@ def penetration(layer: Layer, stream: Stream, sizes: np.ndarray, velocity: float
     """
     captures = granule_capture(layer, stream, sizes, velocity)
     single = 1 - np.prod([1 - np.minimum(capture, 1) for capture in captures], axis=0)
-    rows = 1.5 * (1 - layer.voidage) / layer.voidage * layer.depth / layer.granule_diameter
-    return np.exp(-rows * single * layer.sticking)
+    return np.exp(-granule_rows(layer) * single * layer.sticking)
 
 
 def granular_bed(layer: Layer, stream: Stream, velocity: float, correlation: str) -> Prediction:

@@ -1,7 +1,7 @@
 """Grade curves: the share of each particle size that a separator collects."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -49,6 +49,16 @@ def tabulated_curve(sizes: np.ndarray, efficiencies: np.ndarray) -> Curve:
         inside = np.interp(np.log(at), np.log(sizes), efficiencies)
         inside *= np.minimum(at / sizes[0], 1) ** 2
         return 1 - (1 - inside) * np.minimum(sizes[-1] / at, 1) ** 2
+
+    return curve
+
+
+def in_series(curves: Sequence[Curve]) -> Curve:
+    """Penetrations multiply."""
+
+    def curve(sizes: np.ndarray) -> np.ndarray:
+        passing = [np.clip(1 - one(sizes), 0, 1) for one in curves]
+        return 1 - np.prod([np.ones_like(sizes), *passing], axis=0)
 
     return curve
 

@@ -32,7 +32,12 @@ def predicted_train(case: Case) -> Results:
         "emission": emission,
         "limits_met": all(verdicts) if verdicts else None,
     }
-    results["warnings"][:0] = _reliance_on_loading(train, stream, emission)
+    if stream.loading:
+        curve = train.dilute_curve(stream)
+        entry = modelled_grade_entry(curve, stream)
+        whole["unloaded"] |= {key: entry[key] for key in whole["unloaded"].keys() & entry.keys()}
+        dilute = _emission(train, stream, passed(curve, stream))
+        results["warnings"][:0] = _reliance_on_loading(emission, dilute)
     return results
 
 
@@ -54,11 +59,8 @@ def _emission(train: Train, raw: Stream, clean: Stream) -> dict[str, dict[str, A
     return emission
 
 
-def _reliance_on_loading(train: Train, stream: Stream, loaded: dict[str, Any]) -> list[str]:
+def _reliance_on_loading(loaded: dict[str, Any], dilute: dict[str, Any]) -> list[str]:
     """A cyclone's credit for loading is its least certain part, above all for fine dust."""
-    curve = train.predict(stream.unloaded())["train"].curve
-    assert curve is not None
-    dilute = _emission(train, stream, passed(curve, stream))
     credited, without = (one["dust"]["clean_kg_Nm3"] or 0.0 for one in (loaded, dilute))
     fails = any(loaded[part]["met"] and not dilute[part]["met"] for part in loaded)
     if not fails and without <= NOTABLE_CREDIT * credited:

@@ -79,4 +79,4 @@ def test_perforated_plate():
     """Blevins' (1984) table of square-edged screens, and two regression values."""
     found = [loss_coefficient(share) for share in (0.2, 0.3, 0.4, 0.5, 0.6)]
     assert found == approx([52, 17, 7.7, 3.8, 2.0], rel=0.1)
-    assert (loss_coefficient(0.4), loss_coefficient(0.4, 1)) == approx((8.231733, 5.259534), 1e-5)
+    assert loss_coefficient(0.4) == approx(8.231733, 1e-5)

@@ -1,5 +1,6 @@
 import json
 import math
+import tomllib
 from statistics import NormalDist
 
 import numpy as np
@@ -174,3 +175,17 @@ def test_the_command_and_its_report(cli, plant_file, tmp_path):
 def test_a_train_cannot_be_run(plant_file, tmp_path):
     with pytest.raises(InputError, match="Use `cfdsep predict`"):
         cfdsep.run(plant_file, tmp_path / "out")
+
+
+@pytest.mark.parametrize("keys", [{}, {"model": "filter-cake"}])
+def test_a_bag_filter_behind_a_cyclone_does_not_rely_on_loading(load, keys):
+    bags = {"fabric_filter": tomllib.loads(example("fabric-filter"))["fabric_filter"]}
+    alone = cfdsep.predict(load("fabric-filter"))["models"]["filter-cake"]["clean_gas"]
+    stages = [{"cyclone": {"shape": "stairmand-he", "diameter": "1.5 m"}}, bags | keys]
+    changes = {"fabric_filter": None, "stage": stages, "train.emission_limit": "50 mg/Nm3"}
+    results = cfdsep.predict(load("fabric-filter", changes))
+    clean = results["train"]["emission"]["dust"]["clean_kg_Nm3"]
+    assert clean == approx(alone["concentration_kg_Nm3"])
+    assert not any("credit for dust loading" in warning for warning in results["warnings"])
+    whole = results["models"]["train"]
+    assert whole["unloaded"]["total_efficiency"] == approx(whole["total_efficiency"])

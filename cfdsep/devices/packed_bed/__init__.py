@@ -4,13 +4,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
 from cfdsep.casefile.case import Case, Device
 from cfdsep.devices.packed_bed.table import PackedBedTable
 from cfdsep.errors import BadValueError
 from cfdsep.models.packed_bed import CORRELATIONS, bed_pressure_drop, granular_bed
 from cfdsep.models.prediction import Prediction, compressible
+from cfdsep.physics import grade
 from cfdsep.physics.stream import Stream
 from cfdsep.separators.bed_vessel import BedVessel
 from cfdsep.separators.packed_bed import Layer
@@ -125,8 +124,6 @@ def in_series(layers: list[Prediction]) -> Prediction:
     return Prediction(
         pressure_drop=sum(layer.pressure_drop or 0.0 for layer in layers),
         pressure_definition=layers[0].pressure_definition,
-        curve=(lambda sizes: 1 - np.prod([1 - c(sizes) for c in curves], axis=0))
-        if curves
-        else None,
+        curve=grade.in_series(curves) if curves else None,
         warnings=list(dict.fromkeys(warning for layer in layers for warning in layer.warnings)),
     )

@@ -13,7 +13,13 @@ from cfdsep.casefile.table import keys_under
 from cfdsep.devices.packed_bed.simulation import BedSimulation, ring_shares
 from cfdsep.errors import BadValueError
 from cfdsep.meshing.sample import CELLS_PER_SPHERE, Sample
-from cfdsep.models.packed_bed import CORRELATIONS, granule_capture, pressure_gradient, reynolds
+from cfdsep.models.packed_bed import (
+    CORRELATIONS,
+    granule_capture,
+    granule_rows,
+    pressure_gradient,
+    reynolds,
+)
 from cfdsep.physics.distributions import CLASS_SIZES
 from cfdsep.pipeline.simulation import Parcels, refuse_beyond_memory
 from cfdsep.results.fields import MeanFlow
@@ -126,7 +132,7 @@ class ResolvedBedSimulation(BedSimulation):
         """Of inertia and gravity, which are what the parcels have."""
         layer = self.layer
         capture = granule_capture(layer, self.stream, CLASS_SIZES, self.superficial_velocity)
-        rows = 1.5 * (1 - layer.voidage) / layer.voidage * layer.depth / layer.granule_diameter
+        rows = granule_rows(layer)
         half_caught = rows * (capture.inertia + capture.interception_and_gravity) > np.log(2)
         return float(CLASS_SIZES[half_caught.argmax()])
 
