@@ -43,7 +43,7 @@ def pytest_collection_modifyitems(config, items):
 def pytest_runtest_setup(item):
     """MPI ranks that share a core crawl, so every other test gives way to them."""
     if hasattr(item.config, "workerinput") and not item.get_closest_marker("two_cores"):
-        os.setpriority(os.PRIO_PROCESS, 0, 19)
+        os.setpriority(os.PRIO_PROCESS, 0, max(10, os.getpriority(os.PRIO_PROCESS, 0)))
 
 
 @pytest.fixture(scope="session")
