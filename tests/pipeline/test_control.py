@@ -118,6 +118,7 @@ def test_somebody_elses_files_are_not_touched(run, out):
     assert (out / "report.html").read_text() == "theirs"
 
 
+@pytest.mark.two_cores
 def test_allrun_solves_the_case_alone_and_its_solution_is_kept(run, out):
     control = {"endTime": 0.04, "writeInterval": 0.02, "averagingStart": 0.02}
     changes = SMALL | {"cfd.overrides": TWO_RANKS | {"system/controlDict": control}}
