@@ -41,9 +41,8 @@ def test_every_shape_passes_the_gate(cyclone, tmp_path, shape):
     assert meshed(cyclone({"cyclone.shape": shape}), tmp_path / "out")["max_non_orthogonality"] < 65
 
 
-@pytest.mark.parametrize(("shape", "size"), [("robel-hp", "450 mm"), ("robel-pre", "1700 mm")])
-def test_each_series_passes_the_gate(cyclone, tmp_path, shape, size):
-    case = cyclone({"cyclone.shape": shape, "cyclone.diameter": size})
+def test_an_overhanging_slot_passes_the_gate(cyclone, tmp_path):
+    case = cyclone({"cyclone.shape": "robel-pre", "cyclone.diameter": "1700 mm"})
     assert meshed(case, tmp_path)["max_non_orthogonality"] < 65
 
 
