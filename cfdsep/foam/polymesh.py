@@ -1,14 +1,16 @@
 """OpenFOAM's face-based view of a mesh, in double precision. VTK's reader does not expose it."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from foamlib import FoamFile
 from scipy import sparse
+
+from cfdsep.foam.parser import DamagedError, named, read_file
+
+MESH_FILES = ("points", "faces", "owner", "neighbour", "boundary")
 
 
 @dataclass(frozen=True)
@@ -24,41 +26,65 @@ class PolyMesh:
 
     @classmethod
     def read(cls, case: Path) -> "PolyMesh":
-        def content(name: str) -> Any:
-            return FoamFile(case / "constant" / "polyMesh" / name)[None]
+        folder = case / "constant" / "polyMesh"
+        return cls.of(folder, *(read_file(folder / name, case) for name in MESH_FILES))
 
-        faces = content("faces")
-        if not isinstance(faces, tuple):  # ASCII meshes list each face by itself
-            faces = np.cumsum([0, *map(len, faces)]), np.concatenate(faces)
-        boundary = dict(content("boundary"))
-        return cls(
-            np.asarray(content("points"), dtype=float),
-            np.asarray(faces[0]),
-            np.asarray(faces[1]),
-            np.asarray(content("owner")),
-            np.asarray(content("neighbour")),
-            {
+    @classmethod
+    def of(
+        cls, folder: Path, points: Any, faces: Any, owner: Any, neighbour: Any, boundary: Any
+    ) -> "PolyMesh":
+        """From the contents of its files."""
+        try:
+            patches = dict(named(boundary))
+            slices = {
                 name: slice(patch["startFace"], patch["startFace"] + patch["nFaces"])
-                for name, patch in boundary.items()
-            },
-            {name: patch["type"] for name, patch in boundary.items()},
-            case / "constant" / "polyMesh",
+                for name, patch in patches.items()
+            }
+            types = {name: patch["type"] for name, patch in patches.items()}
+            starts, corners = faces
+            neighbour = neighbour[neighbour >= 0]  # old meshes pad it to the length of `owner`
+            ends = [len(neighbour), *(one.stop for one in slices.values())]
+            fits = (
+                ends == [*(one.start for one in slices.values()), len(owner)]
+                and (len(starts), starts[-1]) == (len(owner) + 1, len(corners))
+                and corners.max(initial=-1) + 1 == len(points)
+            )
+        except (LookupError, TypeError, ValueError, AttributeError):
+            fits = False
+        if not fits:
+            raise DamagedError(folder, f"its files {', '.join(MESH_FILES)} do not form one mesh")
+        return cls(points, starts, corners, owner, neighbour, slices, types, folder)
+
+    def write(self, case: Path) -> None:
+        """In binary, with one patch for the whole boundary."""
+        (folder := case / "constant" / "polyMesh").mkdir(parents=True)
+
+        def listed(values: np.ndarray, kind: str = "<i4") -> bytes:
+            return b"%d\n(%b)\n" % (len(values), values.astype(kind).tobytes())
+
+        inner, outer = len(self.neighbour), len(self.owner) - len(self.neighbour)
+        contents = (
+            ("vectorField", listed(self.points, "<f8")),
+            ("faceCompactList", listed(self.face_starts) + listed(self.face_points)),
+            ("labelList", listed(self.owner)),
+            ("labelList", listed(self.neighbour)),
+            ("polyBoundaryMesh", b"1(all {type wall; nFaces %d; startFace %d;})" % (outer, inner)),
         )
+        for name, (kind, content) in zip(MESH_FILES, contents, strict=True):
+            header = f'format binary; arch "LSB;label=32;scalar=64"; class {kind}; object {name};'
+            (folder / name).write_bytes(
+                f"FoamFile {{ version 2.0; {header} }}\n".encode() + content
+            )
 
     @cached_property
     def zones(self) -> dict[str, np.ndarray]:
-        """The cells of each zone, in a binary mesh. foamlib cannot parse this file."""
-        content = (self.folder / "cellZones").read_bytes()
-        label = np.int64 if b"label=64" in content[:2000] else np.int32
-        heads = rb"(\w+)\s*\{\s*type\s+cellZone;\s*cellLabels\s+List<label>\s*(\d+)\s*\("
-        return {
-            head[1].decode(): np.frombuffer(content, label, int(head[2]), head.end())
-            for head in re.finditer(heads, content)
-        }
+        """The cells of each zone."""
+        zones = named(read_file(self.folder / "cellZones", self.folder.parents[1]))
+        return {name: np.asarray(zone["cellLabels"], dtype=int) for name, zone in zones}
 
     @cached_property
     def cells(self) -> int:
-        return int(max(self.owner.max(), self.neighbour.max())) + 1
+        return int(max(self.owner.max(initial=-1), self.neighbour.max(initial=-1))) + 1
 
     @property
     def inner(self) -> slice:
@@ -122,6 +148,10 @@ class PolyMesh:
 
     def faces_of(self, names: list[str]) -> np.ndarray:
         return np.r_[(np.empty(0, dtype=int), *(self.patches[name] for name in names))]
+
+    def on_boundary(self, faces: slice) -> slice:
+        """The same faces, counted from the first on the boundary."""
+        return slice(faces.start - len(self.neighbour), faces.stop - len(self.neighbour))
 
     def gradient(self, values: np.ndarray) -> np.ndarray:
         """Least-squares gradient from neighbouring cells alone, so one-sided at a boundary."""
