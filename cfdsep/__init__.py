@@ -2,7 +2,7 @@
 
 __version__ = "0.2.0"
 
-from cfdsep.api import load_case, predict, read_dust, run, size
+from cfdsep.api import load_case, post, predict, read_dust, read_fields, run, size
 from cfdsep.batch import sweep
 from cfdsep.casefile.case import Case
 from cfdsep.errors import CfdsepError, InputError
@@ -14,8 +14,10 @@ __all__ = [
     "InputError",
     "Results",
     "load_case",
+    "post",
     "predict",
     "read_dust",
+    "read_fields",
     "run",
     "size",
     "sweep",

@@ -1,9 +1,9 @@
 """The public functions."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from cfdsep.casefile.case import Case
 from cfdsep.casefile.duty import build_duty
@@ -17,6 +17,9 @@ from cfdsep.pipeline.output import write_own_files
 from cfdsep.pipeline.results import Results, predicted
 from cfdsep.pipeline.sizing import sized
 from cfdsep.pipeline.train import predicted_train
+
+if TYPE_CHECKING:
+    import pyvista
 
 Stage = Literal["mesh", "case", "flow"]
 PathLike = str | os.PathLike[str]
@@ -127,6 +130,72 @@ def run(
             if "status" in results:
                 publish(case, results, folder)
     return results
+
+
+def post(
+    foam_case: PathLike,
+    output: PathLike | None = None,
+    *,
+    inlet: str | Sequence[str] = (),
+    outlet: str | Sequence[str] = (),
+    density: float | str | None = None,
+    time: float | None = None,
+    tap: str | None = None,
+    plane: str | Sequence[str] = (),
+    line: str | Sequence[str] = (),
+    case: Case | PathLike | None = None,
+    dust_density: float | str | None = None,
+    clean_wall: str | Sequence[str] = (),
+    up: str | None = None,
+    quiet: bool = False,
+) -> Results:
+    """Results from any solved OpenFOAM case, which is never changed. Needs no OpenFOAM.
+
+    The options are those of `cfdsep post`. With an output folder, also write post.json, CSV tables
+    and report.html there. Raises `InputError` for an unsolved or damaged case.
+    """
+    from cfdsep.pipeline.post import options
+    from cfdsep.pipeline.post.reading import Reading
+    from cfdsep.progress import quietly
+
+    separator = None if case is None else _loaded(case)
+    with quietly(quiet), options.opened_case(Path(foam_case)) as source:
+        if output is not None:
+            source.refuse_as_output(Path(output))
+        results = Reading(
+            source,
+            separator,
+            time,
+            options.amount("density", options.GAS_DENSITY, density),
+            options.listed(inlet),
+            options.listed(outlet),
+            None if tap is None else options.plane("tap", tap),
+            [options.plane("plane", text) for text in options.listed(plane)],
+            [options.line(text) for text in options.listed(line)],
+            options.amount("dust-density", options.DUST_DENSITY, dust_density),
+            options.listed(clean_wall),
+            None if up is None else options.upward(up),
+        ).results()
+    if output is not None:
+        from cfdsep.report.post import publish_post
+
+        publish_post(separator, results, Path(output))
+    return results
+
+
+def read_fields(
+    folder: PathLike, *, density: float | str | None = None, time: float | None = None
+) -> "pyvista.MultiBlock":
+    """The flow of a run folder or of any solved OpenFOAM case, in SI, as PyVista data.
+
+    It has the blocks "gas", "patches" and "tracks". The first two carry `velocity` and `pressure`,
+    averaged over time if the case has averages. The options are those of `post`.
+    """
+    from cfdsep.pipeline.post import options
+    from cfdsep.pipeline.post.blocks import field_blocks
+
+    with options.opened_case(Path(folder)) as source:
+        return field_blocks(source, options.amount("density", options.GAS_DENSITY, density), time)
 
 
 def _loaded(case: Case | PathLike) -> Case:

@@ -1,4 +1,6 @@
+import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -11,6 +13,7 @@ from hypothesis import HealthCheck, settings
 import cfdsep
 from cfdsep.examples import example
 
+TITLE = '<script>alert("x")</script> {{ 7*7 }} $p^2$ & Söhne'
 SMALL_MESH = 'cell_size = "28 mm"\nparcels = 40\n'
 
 # The same examples in every run, however busy the machine.
@@ -144,3 +147,18 @@ def holds():
             check(new[0], old[0], values, f"{path}[]")
 
     return check
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, cli):
+    """The demo at draft quality, in a folder whose name OpenFOAM cannot take."""
+    home = tmp_path_factory.mktemp("demo")
+    case, out = home / "cyclone.toml", home / "client's run 1"
+    case.write_text(
+        re.sub("title = .*", f"title = '{TITLE}'", example("cyclone")) + "parcels = 300\n"
+    )
+    out.mkdir()
+    (out / "notes.txt").write_text("mine")
+    done = cli("run", case, "-o", out)
+    assert done.returncode == 0, done.stderr
+    return case, out, json.loads((out / "results.json").read_text()), done

@@ -25,6 +25,7 @@ class Device(ABC):
     """
 
     name: ClassVar[str]  # of its table
+    separates_by_drift: ClassVar[bool] = False  # by gravity and inertia alone, onto its walls
 
     @classmethod
     @abstractmethod

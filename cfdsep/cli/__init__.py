@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cfdsep import __version__
-from cfdsep.cli import batch, cases, design, toolchain, validate
+from cfdsep.cli import batch, cases, design, post, toolchain, validate
 from cfdsep.errors import CfdsepError
 from cfdsep.interrupts import handle_signals
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for group in (cases, design, batch, validate, toolchain):
+for group in (cases, post, design, batch, validate, toolchain):
     app.add_typer(group.commands)
 
 

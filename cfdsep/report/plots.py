@@ -46,7 +46,7 @@ def grade_plot(results: Mapping[str, Any]) -> Picture:
     names = [label(name) for name in (*computed, *models)]
     axes.legend([handles[name] for name in names], names)
     caption = "Grade curves by physical diameter."
-    if method != ON_FLOW:
+    if method != ON_FLOW and models:
         caption += " The models are drawn at zero loading, like the CFD."
     if "tracking" in computed:
         caption += " Bars: 95 % interval of the count, widened by the unresolved parcels."

@@ -7,6 +7,8 @@ from typing import Any
 
 Rows = Iterator[list[Any]]
 
+UNJUDGED = "not-judged"  # the status of a case that cfdsep did not solve
+
 
 def csv_tables(results: Mapping[str, Any]) -> dict[str, str]:
     """The text of each table that has rows, by file name."""
@@ -15,6 +17,7 @@ def csv_tables(results: Mapping[str, Any]) -> dict[str, str]:
         "grade.csv": _grade,
         "clean_gas.csv": _clean_gas,
         "profiles.csv": _profiles,
+        "lines.csv": _lines,
         "convergence.csv": _convergence,
         "flow_distribution.csv": _shares,
     }
@@ -29,17 +32,18 @@ def csv_tables(results: Mapping[str, Any]) -> dict[str, str]:
 def _methods(results: Mapping[str, Any]) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
     """A table travels without the report, so each CFD row carries the run's status."""
     for name, curve in results.get("grade", {}).items():
-        yield name, results["status"], curve
+        yield name, results.get("status", UNJUDGED), curve
     for name, model in results["models"].items():
         yield name, "model", model
 
 
 def _pressure_drops(results: Mapping[str, Any]) -> Rows:
     yield ["method", "status", "definition", "pressure_drop_Pa", "standard_error_Pa"]
+    status, errors = results.get("status", UNJUDGED), results.get("standard_error_Pa", {})
     for name, drop in results.get("pressure_drop_Pa", {}).items():
-        yield ["cfd", results["status"], name, drop, results["standard_error_Pa"][name]]
+        yield ["cfd", status, name, drop, errors.get(name)]
     for name, drop in results.get("pressure_parts_Pa", {}).items():
-        yield ["cfd", results["status"], f"part: {name}", drop, None]
+        yield ["cfd", status, f"part: {name}", drop, None]
     for name, model in results["models"].items():
         if model["pressure_definition"]:
             yield [name, "model", model["pressure_definition"], model["pressure_drop_Pa"], None]
@@ -67,6 +71,14 @@ def _profiles(results: Mapping[str, Any]) -> Rows:
     for profile in results.get("profiles", []):
         for row in zip(*(profile[key] for key in columns), strict=True):
             yield [profile["depth_m"], *row]
+
+
+def _lines(results: Mapping[str, Any]) -> Rows:
+    yield ["line", "distance_m", "x_m", "y_m", "z_m", "Ux_m_s", "Uy_m_s", "Uz_m_s", "pressure_Pa"]
+    for number, line in enumerate(results.get("lines", []), 1):
+        columns = (line[key] for key in ("distance_m", "points_m", "velocity_m_s", "pressure_Pa"))
+        for distance, point, velocity, pressure in zip(*columns, strict=True):
+            yield [number, distance, *point, *velocity, pressure]
 
 
 def _shares(results: Mapping[str, Any]) -> Rows:

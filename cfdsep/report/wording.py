@@ -103,7 +103,7 @@ def verdict(results: Mapping[str, Any]) -> tuple[str, str, str]:
 
 def error_of(results: Mapping[str, Any], name: str) -> str:
     """A steady flow's standard error is far below the last printed digit."""
-    error = results["standard_error_Pa"][name]
+    error = results.get("standard_error_Pa", {}).get(name, 0.0)
     return number(error, digits=1) if error > 5e-4 * abs(results["pressure_drop_Pa"][name]) else "0"
 
 
@@ -123,7 +123,7 @@ def _clean_gas_columns(case: Mapping[str, Any]) -> dict[str, float]:
 
 def overview(results: Mapping[str, Any]) -> list[list[str]]:
     """One row for each method, under a row of headings."""
-    scales = _clean_gas_columns(results["case"])
+    scales = _clean_gas_columns(results["case"]) if "case" in results else {}
     rows = [["Method", "Pressure drop, Pa", "d50, µm", "Efficiency, %", *scales]]
 
     def add(name: str, pressure: str, entry: Mapping[str, Any]) -> None:

@@ -51,20 +51,29 @@ class Fates:
 
     @property
     def efficiency_range(self) -> tuple[float, float]:
-        """Wilson's 95 % interval, widened so that the unresolved parcels may go either way."""
-        low = _wilson_lower(self.collected, self.injected)
-        return low, 1 - _wilson_lower(self.escaped, self.injected)
+        return efficiency_range(self.collected, self.escaped, self.injected)
 
 
-def _wilson_lower(count: int, total: int) -> float:
+def efficiency_range(collected: float, escaped: float, injected: float) -> tuple[float, float]:
+    """Wilson's 95 % interval, widened so that the unresolved parcels may go either way."""
+    return _wilson_lower(collected, injected), 1 - _wilson_lower(escaped, injected)
+
+
+def _wilson_lower(count: float, total: float) -> float:
     spread = Z_95 * math.sqrt(count * (total - count) / total + Z_95**2 / 4)
     return max(0.0, (count + Z_95**2 / 2 - spread) / (total + Z_95**2)) if count else 0.0
 
 
 def read_tracks(case: Path) -> list[np.ndarray]:
     """The points of each path that the particleTracks function recorded."""
+    return [points for points, _ in read_timed_tracks(case)]
+
+
+def read_timed_tracks(case: Path) -> list[tuple[np.ndarray, np.ndarray]]:
+    """With the parcel's age at each point."""
     blocks: Any = read_case(case, max(time_folders(case)))
     samples = blocks["lagrangian"]["kinematicCloudTracks"]
     parcel, age = np.asarray(samples["origId"]), np.asarray(samples["age"])
-    points = np.asarray(samples.points)
-    return [points[parcel == one][np.argsort(age[parcel == one])] for one in np.unique(parcel)]
+    paths = (np.flatnonzero(parcel == one) for one in np.unique(parcel))
+    ordered = (path[np.argsort(age[path])] for path in paths)
+    return [(np.asarray(samples.points)[path], age[path]) for path in ordered]

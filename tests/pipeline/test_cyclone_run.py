@@ -10,32 +10,15 @@ import pytest
 import pyvista as pv
 
 import cfdsep
-from cfdsep.examples import example
 from cfdsep.foam.child import call_in_child
 
 pytestmark = [pytest.mark.openfoam, pytest.mark.two_cores]
 
-TITLE = '<script>alert("x")</script> {{ 7*7 }} $p^2$ & Söhne'
 MEASURED_D50 = 1.24e-6  # see docs/validation.md
 
 
 def stamps(folder):
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory, cli):
-    """The demo at draft quality, in a folder whose name OpenFOAM cannot take."""
-    home = tmp_path_factory.mktemp("demo")
-    case, out = home / "cyclone.toml", home / "client's run 1"
-    case.write_text(
-        re.sub("title = .*", f"title = '{TITLE}'", example("cyclone")) + "parcels = 300\n"
-    )
-    out.mkdir()
-    (out / "notes.txt").write_text("mine")
-    done = cli("run", case, "-o", out)
-    assert done.returncode == 0, done.stderr
-    return case, out, json.loads((out / "results.json").read_text()), done
 
 
 @pytest.fixture

@@ -39,6 +39,7 @@ INCOMPRESSIBLE_MACH = 0.3
 @dataclass(frozen=True)
 class CycloneDevice(Device):
     name = "cyclone"
+    separates_by_drift = True
 
     cyclone: Cyclone
     constants: CycloneConstants

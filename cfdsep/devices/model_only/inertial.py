@@ -42,6 +42,7 @@ class SettlingChamberTable(SeparatorTable):
 
 class SettlingChamberDevice(ModelOnlyDevice):
     name = "settling_chamber"
+    separates_by_drift = True
     title = "Settling chamber"
     table = SettlingChamberTable
     kind = inertial.SettlingChamber

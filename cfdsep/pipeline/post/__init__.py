@@ -1,0 +1,1 @@
+"""Results from an OpenFOAM case that was made elsewhere. Nothing here writes to the case."""

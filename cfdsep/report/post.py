@@ -1,0 +1,61 @@
+"""Write the results, the tables and the report of a case made elsewhere."""
+
+import datetime
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cfdsep.casefile.case import Case
+from cfdsep.pipeline.output import write_own_files
+from cfdsep.pipeline.results import Results
+from cfdsep.report import plots, post_wording, wording
+from cfdsep.report.page import PAGES
+from cfdsep.report.pictures import Gallery, model_pictures
+from cfdsep.report.presentation import Picture
+from cfdsep.report.style import COLOURS, INK, page_figure
+from cfdsep.report.tables import csv_tables
+
+
+def publish_post(case: Case | None, results: Results, folder: Path) -> None:
+    """The results are not named results.json, which marks a case that cfdsep has solved."""
+    with tempfile.TemporaryDirectory(prefix="cfdsep-") as scratch:
+        gallery = model_pictures(case, results, Path(scratch)) if case else Gallery(Path(scratch))
+        if results["grade"] and not case:
+            gallery.add("grade", lambda: plots.grade_plot(results))
+        gallery.add("lines", lambda: list(map(_line_plot, enumerate(results.get("lines", []), 1))))
+        results["warnings"] += gallery.failures
+        page = PAGES.get_template("post.html").render(
+            r=results,
+            case=results.get("case"),
+            title=case.title if case else Path(results["foam_case"]).resolve().name,
+            device=case and case.device.presentation(),
+            words=post_wording,
+            overview=wording.overview(results),
+            warnings=wording.all_warnings(results),
+            pictures=gallery.saved,
+            date=datetime.date.today().isoformat(),
+        )
+        figures = {f"figures/{path.name}": path.read_bytes() for path in Path(scratch).iterdir()}
+    texts = {"post.json": results.to_json(), "report.html": page} | csv_tables(results)
+    write_own_files(folder, "post", {**texts, **figures})
+
+
+def _line_plot(numbered: tuple[int, Mapping[str, Any]]) -> Picture:
+    number, line = numbered
+    figure = page_figure(2.7)
+    speeds, pressure = figure.subplots(1, 2)
+    along, velocity = np.array(line["distance_m"]) * 1e3, np.array(line["velocity_m_s"])
+    # Dots, because a line would bridge the gaps where there is no gas.
+    for axis, values, colour in zip("xyz", velocity.T, COLOURS, strict=False):
+        speeds.plot(along, values, ".", ms=4, color=colour, label=f"U{axis}")
+    pressure.plot(along, line["pressure_Pa"], ".", ms=4, color=INK)
+    for axes, title in ((speeds, "Velocity, m/s"), (pressure, "Static pressure, Pa")):
+        axes.set(xlabel="Along the line, mm", ylabel=title)
+        axes.ticklabel_format(useOffset=False)
+        axes.grid()
+    speeds.legend()
+    start, end = (post_wording.point_name(line[key]) for key in ("start_m", "end_m"))
+    return Picture(f"line-{number}", f"Line {number}, from {start} to {end} m.", figure)

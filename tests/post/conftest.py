@@ -1,0 +1,181 @@
+"""OpenFOAM's own tutorials, cut to a few steps, with surfaceFieldValue as the witness."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from cfdsep.foam.openfoam import OpenFoam
+
+COARSE_BEND = {
+    r"\( *20 20 20\)": "(3 6 6)",
+    r"\(200 20 20\)": "(24 6 6)",
+    r"\( 30 20 20\)": "(6 6 6)",
+}
+
+
+def edit(path, changes):
+    text = path.read_text()
+    for pattern, new in changes.items():
+        text, count = re.subn(pattern, new, text, flags=re.DOTALL)
+        assert count, f"{pattern} is not in {path}"
+    path.write_text(text)
+
+
+def tutorial(foam, name, case, **controls):
+    shutil.copytree(Path(foam.environment["WM_PROJECT_DIR"], "tutorials", name), case)
+    if (case / "0.orig").exists():
+        (case / "0.orig").rename(case / "0")
+    edit(case / "system/controlDict", {r"(\nfunctions.*|\n// \*{20,} //\s*)\Z": "\n"})
+    control(case, **controls)
+    return case
+
+
+def control(case, **entries):
+    with (case / "system/controlDict").open("a") as file:
+        file.writelines(f"{key} {value};\n" for key, value in entries.items())
+
+
+def witness(case, phase="", plane=None, density="rho rhoInf; rhoInf 1;", more=""):
+    def surface(name, where, operation, field):
+        return (
+            f"{name} {{ type surfaceFieldValue; libs (fieldFunctionObjects); {where} "
+            f"operation {operation}; fields ({field}); writeFields no; writeControl writeTime; "
+            "writePrecision 12; }\n"
+        )
+
+    text = (
+        f"total {{ type pressure; libs (fieldFunctionObjects); mode total; result pTotal; "
+        f"U U{phase}; {density} pRef 0; writeControl none; }}\n"
+    )
+    for end in ("inlet", "outlet"):
+        where = f"regionType patch; name {end};"
+        text += surface(f"{end}_p", where, "areaAverage", "p")
+        text += surface(f"{end}_phi", where, "sum", f"phi{phase}")
+        text += surface(
+            f"{end}_pt", f"{where} weightField phi{phase};", "weightedAverage", "pTotal"
+        )
+    if plane:
+        where = f"regionType sampledSurface; name cut; sampledSurfaceDict {{ type plane; {plane} }}"
+        text += surface("plane_p", where, "areaAverage", "p")
+        text += surface("plane_U", where, "areaNormalIntegrate", f"U{phase}")
+        text += surface("plane_cov", where, "CoV", f"U{phase}")
+    with (case / "system/controlDict").open("a") as file:
+        file.write(f"functions {{\n{text}{more}}}\n")
+
+
+@pytest.fixture(scope="session")
+def witnessed():
+    def value(case, name):
+        newest = max((case / "postProcessing" / name).iterdir(), key=lambda path: float(path.name))
+        row = (newest / "surfaceFieldValue.dat").read_text().splitlines()[-1]
+        return float(row.replace("(", " ").split()[1])
+
+    return value
+
+
+@pytest.fixture(scope="session")
+def foam():
+    return OpenFoam.find()
+
+
+@pytest.fixture(scope="session")
+def split(foam):
+    """Decompose a case, and leave nothing but the ranks."""
+
+    def decomposed(case, *options):
+        (case / "system/decomposeParDict").write_text(
+            "FoamFile { format ascii; class dictionary; object decomposeParDict; }\n"
+            "numberOfSubdomains 4; method simple; coeffs { n (2 2 1); }\n"
+        )
+        foam.run(case, "decomposePar", "-latestTime", *options)
+        for path in case.glob("processor*/*/uniform"):
+            if path.is_symlink():  # a parallel solver writes the same files on every rank
+                target = path.resolve()
+                path.unlink()
+                shutil.copytree(target, path)
+        for path in (*case.glob("[0-9]*"), case / "constant/polyMesh"):
+            shutil.rmtree(path)
+        return case
+
+    return decomposed
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return lambda case: shutil.copytree(case, tmp_path / case.name, symlinks=True)
+
+
+@pytest.fixture(scope="session")
+def pitz(foam, tmp_path_factory):
+    """Two-dimensional, kinematic and ASCII."""
+    case = tmp_path_factory.mktemp("pitz") / "client's step 1"
+    tutorial(foam, "incompressible/simpleFoam/pitzDaily", case, endTime=12, writeInterval=6)
+    witness(case, plane="point (0.1003 0 0); normal (1 0 0);")
+    foam.run(case, "blockMesh")
+    foam.run(case, "simpleFoam")
+    return case
+
+
+@pytest.fixture(scope="session")
+def bend(foam, tmp_path_factory):
+    """Compressible, in absolute pascals, gzipped, and on the dual of its mesh."""
+    case = tmp_path_factory.mktemp("bend") / "bend"
+    controls = {"endTime": 60, "writeInterval": 30, "writeCompression": "on", "writePrecision": 10}
+    tutorial(foam, "compressible/rhoSimpleFoam/squareBend", case, writeFormat="ascii", **controls)
+    edit(case / "system/blockMeshDict", COARSE_BEND)
+    edit(case / "0/U", {r"constant 0\.5": "constant 0.1"})
+    gently = "fields { p 0.3; rho 0.05; } equations { U 0.5; e 0.5; k 0.5; epsilon 0.5; }"
+    changes = {
+        r"(transonic|consistent)\s+yes": r"\1 no",
+        r"\Z": f"relaxationFactors {{ {gently} }}",
+    }
+    edit(case / "system/fvSolution", changes)
+    witness(case, plane="point (-0.3003 0 0); normal (-1 0 0);", density="rho rho;")
+    foam.run(case, "blockMesh")
+    foam.run(case, "polyDualMesh", "60", "-overwrite")
+    for zones in case.glob("constant/polyMesh/*Zones*"):
+        zones.unlink()
+    foam.run(case, "rhoSimpleFoam")
+    return case
+
+
+@pytest.fixture(scope="session")
+def mppic(foam, tmp_path_factory):
+    """Binary and polyhedral, with a phase's name on its fields. Its second half is run twice.
+
+    The walls hold the parcels that reach them, so that every fate occurs in a short time.
+    """
+    case = tmp_path_factory.mktemp("mppic") / "cyclone"
+    controls = {"endTime": 0.2, "deltaT": 0.004, "writeInterval": 0.1}
+    tutorial(foam, "lagrangian/MPPICFoam/cyclone", case, **controls)
+    tutorials = Path(foam.environment["WM_PROJECT_DIR"], "tutorials")
+    (case / "constant/triSurface").mkdir()
+    shutil.copy(tutorials / "resources/geometry/cyclone.stl.gz", case / "constant/triSurface")
+    edit(case / "system/blockMeshDict", {r"\(33 33 63\)": "(15 15 23)"})
+    edit(case / "system/snappyHexMeshDict", {r"nSolveIter\s+300": "nSolveIter 20"})
+    recorder = "type particlePostProcessing; maxStoredParcels 1e6; patches (outlet inlet);"
+    edit(
+        case / "constant/kinematicCloudProperties",
+        {
+            r"massTotal\s+40": "massTotal 0.001",
+            r"SOI\s+1": "SOI 0",
+            r"duration\s+4": "duration 0.15",
+            r"parcelsPerSecond\s+\d+": "parcelsPerSecond 3000",
+            r"type\s+normal;.*?\}": "type uniform; "
+            "uniformDistribution { minValue 4e-6; maxValue 60e-6; }",
+            r'"\(walls\|inlet\)"\s*\{.*?\}': '"wall.*" { type stick; } inlet { type rebound; }',
+            r"packingModel\s+implicit": "packingModel none",
+            r"isotropyModel\s+stochastic": "isotropyModel none",
+            r"cloudFunctions\s*\{\}": f"cloudFunctions {{ hits {{ {recorder} }} }}",
+        },
+    )
+    witness(case, ".air")
+    foam.run(case, "blockMesh")
+    foam.run(case, "snappyHexMesh", "-overwrite")
+    foam.run(case, "MPPICFoam")
+    shutil.rmtree(case / "0.2")
+    control(case, endTime=0.4)
+    foam.run(case, "MPPICFoam")
+    return case
