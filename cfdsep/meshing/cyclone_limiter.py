@@ -46,7 +46,8 @@ def around_limiter(
         moves[free[abs(free - limiter.radius).argmin()]] = limiter.radius
     after = np.interp(on_circles, *np.transpose(sorted(moves.items())))
 
-    widening = after / before - 1
+    in_body = np.isin(np.arange(len(before)), np.append(plan.faces["core"], rings))
+    widening = np.where(in_body, after / before - 1, 0.0)  # the duct keeps its shape
     lower[..., :2] *= (1 + widening)[:, None]
     upper[..., :2] *= (1 + widening * (below_lid if at_edge else within_reach))[..., None]
     lift = limiter.rise(after)
