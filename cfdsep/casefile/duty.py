@@ -74,7 +74,9 @@ def build_duty(content: Mapping[str, Any], path: Path) -> Duty:
             "dust.median", f"is missing. Add it: {targets[0]} depends on the sizes."
         )
     if table.shapes == []:
-        raise BadValueError("duty.shapes", "is empty. Name a shape, or remove it to try those with a slot.")
+        raise BadValueError(
+            "duty.shapes", "is empty. Name a shape, or remove it to try those with a slot."
+        )
     demand = Demand(
         stream,
         table.pressure_drop,

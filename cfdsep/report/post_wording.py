@@ -43,7 +43,7 @@ def basis(results: Mapping[str, Any]) -> str:
 
 def verdict(results: Mapping[str, Any]) -> tuple[str, str, str]:
     total = len(results["checks"])
-    caveat = "cfdsep did not solve this case, and cannot vouch for its mesh, models or convergence."
+    caveat = "The saved fields alone cannot vouch for the mesh, the models or convergence."
     if failed := sum(not check["passed"] for check in results["checks"]):
         return "caution", f"{failed} of {total} checks failed", caveat
     return "plain", f"All {total} checks passed", caveat

@@ -13,7 +13,7 @@ from PIL import Image
 
 import cfdsep
 
-pytestmark = pytest.mark.openfoam
+pytestmark = [pytest.mark.openfoam, pytest.mark.two_cores]  # on the worker that solves the demo
 
 SCRIPTS = Path(__file__).parents[2] / "postproc"
 

@@ -6,7 +6,7 @@ from typing import Any
 from cfdsep import __version__
 from cfdsep.casefile.case import Case
 from cfdsep.casefile.train import Train
-from cfdsep.errors import InputError
+from cfdsep.errors import InputError, RunError
 from cfdsep.foam.ledger import Ledger
 from cfdsep.foam.monitors import Plane, Vector
 from cfdsep.foam.snapshot import NoFlowError, chosen_snapshot, snapshots
@@ -108,6 +108,8 @@ class Reading:
         results["lines"] = [measures.profile(flow, *line) for line in self.lines]
         results["mass_imbalance"] = trust.mass_imbalance(flow, ends)
         results["checks"] += trust.flow_checks(flow, ends)
+        if not self.source.run:  # which has judged that from its whole history
+            results["checks"].append(trust.settled_check(flow, ends))
         results["warnings"] += trust.flow_warnings(flow, ends, tap is not None)
         own = flow.density if flow.own_density else snapshot.stated_density
         if self.density and own and abs(self.density / own - 1) > 1e-3:
@@ -154,7 +156,11 @@ class Reading:
             return
         stream = self._stream(flow, ends, results["warnings"])
         up = self.up or (AXES["z"] if self.source.run else None)
-        curve, warnings = drift.drift_curve(flow, ends, clean, up, stream)
+        try:
+            curve, warnings = drift.drift_curve(flow, ends, clean, up, stream)
+        except RunError:  # the other results stand
+            results["warnings"].append("There is no drift-flux curve: its solve did not converge.")
+            return
         results["grade"]["drift"] = grade_entry(curve, stream)
         results["checks"] += curve["checks"]
         results["warnings"] += warnings

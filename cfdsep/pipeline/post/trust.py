@@ -41,22 +41,25 @@ def flow_checks(flow: Solution, ends: Ends) -> list[dict[str, Any]]:
             remedy,
         )
     ]
-    now = pressure_drops(flow, ends)
-    largest = max(map(abs, now.values()))
+    largest = max(map(abs, pressure_drops(flow, ends).values()))
     if (step := _pressure_step(flow)) > ROUNDING * largest:
         finding = f"the pressure is saved in steps of {step:.2g} Pa, for a drop of {largest:.3g} Pa"
         remedy = "Set writeFormat binary, or raise writePrecision, and solve on."
         found.append(check("Saved digits", False, finding, remedy))
+    return found
+
+
+def settled_check(flow: Solution, ends: Ends) -> dict[str, Any]:
     remedy = "The flow may NOT have converged. Solve further, or average with fieldAverage."
     if (earlier := _earlier(flow, ends)) is None:
         finding = "no earlier time with the same fields is saved, so this cannot be told"
-        return [*found, check("Settled flow", False, finding, "Judge it from the solver's log.")]
-    time, before = earlier
-    change = max(abs(now[key] - before[key]) for key in now) / (largest or 1)
+        return check("Settled flow", False, finding, "Judge it from the solver's log.")
+    now, (time, before) = pressure_drops(flow, ends), earlier
+    change = max(abs(now[key] - before[key]) for key in now) / (max(map(abs, now.values())) or 1)
     finding = (
         f"the pressure drops have changed by {change:.2%} since time {time} (limit {SETTLED:.0%})"
     )
-    return [*found, check("Settled flow", change <= SETTLED, finding, remedy)]
+    return check("Settled flow", change <= SETTLED, finding, remedy)
 
 
 def _pressure_step(flow: Solution) -> float:
