@@ -30,7 +30,7 @@ _DECIMAL = re.compile(r"\d+\.\d+(?:e[-+]\d+)?")
 
 
 def inputs_of(case: Case) -> dict[str, Any]:
-    inputs = _essential(case.resolved() | {"title": None})
+    inputs = essential(case.resolved() | {"title": None})
     if case.cfd.templates is not None:
         own = Templates(case.path.parent / case.cfd.templates, {}).user_files()
         inputs["cfd"]["templates"] = {name: file_digest(path) for name, path in own.items()}
@@ -39,12 +39,12 @@ def inputs_of(case: Case) -> dict[str, Any]:
     return inputs
 
 
-def _essential(value: Any) -> Any:
+def essential(value: Any) -> Any:
     """Without the last bits, in which machines differ, and the keys that are not set."""
     if isinstance(value, dict):
-        return {key: _essential(one) for key, one in value.items() if one is not None}
+        return {key: essential(one) for key, one in value.items() if one is not None}
     if isinstance(value, list | tuple):
-        return [_essential(one) for one in value]
+        return [essential(one) for one in value]
     return f"{value:.9g}" if isinstance(value, float) else value
 
 
@@ -74,7 +74,7 @@ def _order(study: Study, design: Design, folder: StudyFolder) -> Order:
     design.figures = figures_of(predicted(case))
     inputs = inputs_of(case)
     # The mesher's arguments also hold what the case reads from files, such as a bed's spheres.
-    mesh = _DECIMAL.sub(lambda number: _essential(float(number[0])), repr(simulation.mesher))
+    mesh = _DECIMAL.sub(lambda number: essential(float(number[0])), repr(simulation.mesher))
     for_flow = {key: value for key, value in inputs["cfd"].items() if key not in NOT_FLOW}
     title = f"{study.title} ({design.label})" if design.label else study.title
     return Order(

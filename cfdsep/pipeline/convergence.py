@@ -68,7 +68,19 @@ def levels_of(simulation: Simulation, templates: Templates) -> list[Level]:
         if _schemes(other, used) != schemes:
             used = _WithSchemes(used.user_folder, used.overrides, schemes=schemes)
         levels.append(Level(name, Path(FOLDER, name), other, used))
+    cells = [level.simulation.cells for level in levels]
+    if case.cfd.cell_size and min(_ratios(cells)) < LEAST_RATIO:
+        raise BadValueError(
+            "cfd.cell_size",
+            f"gives meshes of about {cells[0]:,}, {cells[1]:,} and {cells[2]:,} cells, too much alike "
+            "for a convergence study. Make it smaller, or remove it.",
+        )
     return levels
+
+
+def _ratios(cells: list[int]) -> list[float]:
+    """Of each mesh's cell size over that of the next."""
+    return [(fine / coarse) ** (1 / 3) for coarse, fine in pairwise(cells)]
 
 
 def _resolutions(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -84,8 +96,8 @@ def _schemes(simulation: Simulation, templates: Templates) -> str:
 
 def convergence_of(levels: list[Level], runs: Sequence[Solved]) -> dict[str, Any]:
     """`mesh_convergence` in results.json."""
-    sizes = [run["mesh"]["cells"] ** (-1 / 3) for run in runs]
-    ratios = [coarse / fine for coarse, fine in pairwise(sizes)]
+    cells = [run["mesh"]["cells"] for run in runs]
+    sizes, ratios = [count ** (-1 / 3) for count in cells], _ratios(cells)
     obstacle, notes = _obstacle(levels, runs, ratios)
     quantities = []
     for quantity, of in _quantities(runs):

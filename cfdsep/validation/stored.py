@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 
 from cfdsep import __version__, api
+from cfdsep.batch.orders import essential
 from cfdsep.errors import InputError, resumable
 from cfdsep.pipeline.folder import EDITION, STATE, RunFolder, opened
 from cfdsep.pipeline.results import Results
+from cfdsep.pipeline.run import checked_simulation
 from cfdsep.textfiles import write_atomically
 from cfdsep.validation.catalogue import TEE_SHARES, Entry
 
@@ -41,26 +43,24 @@ def current(entry: Entry, path: Path) -> Results | None:
         if known is None or not folder.intact({"results.json": known}):
             return None
         results = Results(json.loads((path / "results.json").read_text(encoding="utf-8")))
+        if results["cfdsep_version"] != __version__ or not _is_of(entry, results):
+            return None
     except (InputError, OSError):
-        return None
-    if results["cfdsep_version"] != __version__ or not _is_of(entry, results):
         return None
     # A run that was stopped after its flow lacks the curves.
     methods = set(results["case"]["cfd"]["particles"] or ())
     if "grade" in results and not methods <= results["grade"].keys():
         return None
-    results["older_settings"] = folder.edition != EDITION
+    results["older_settings"] = "flow" in results and folder.edition != EDITION
     return results
 
 
 def _is_of(entry: Entry, results: Results) -> bool:
-    wanted, found = json.loads(json.dumps(entry.case().resolved())), results["case"]
+    wanted, found = entry.case().resolved(), results["case"]
     if entry.kind == "run":  # which fills in the device's choices
-        from cfdsep.pipeline.run import checked_simulation
-
         simulation, _ = checked_simulation(entry.case())
         wanted["cfd"] |= {
             "turbulence": simulation.turbulence.name,
             "particles": simulation.particles,
         }
-    return all(wanted.get(key) == value for key, value in found.items())
+    return all(essential(wanted.get(key)) == essential(value) for key, value in found.items())

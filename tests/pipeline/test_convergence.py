@@ -1,30 +1,20 @@
 import json
 
+import numpy as np
 import pytest
 
 import cfdsep
+from cfdsep.cli.cases import run
+from cfdsep.devices.packed_bed import PackedBedDevice
+from cfdsep.devices.packed_bed.simulation import BedSimulation
+from cfdsep.meshing.domain import Domain, Patch, Role
 from cfdsep.pipeline.convergence import convergence_of, levels_of
 from cfdsep.pipeline.convergence_index import trend_of
 from cfdsep.pipeline.run import checked_simulation
-from cfdsep.report import convergence
+from cfdsep.report import convergence, pictures
+from cfdsep.report.presentation import Presentation
 
 EXACT = [0, 0, 0]
-LAMINAR_TUBE = """
-[gas]
-density = 1.2
-viscosity = 1.8e-5
-inlet_velocity = 0.01
-[dust]
-density = 2500
-[packed_bed]
-diameter = "20 mm"
-depth = "20 mm"
-granule_diameter = "5 mm"
-voidage = 0.8
-[cfd]
-turbulence = "laminar"
-cell_size = "2 mm"
-"""
 
 
 # Table 1 of Celik et al. (2008), as public transcriptions give it. Its meshes are plane.
@@ -132,33 +122,66 @@ def test_a_resolved_bed_keeps_its_schemes_on_the_fine_mesh(load):
     )
 
 
-@pytest.mark.openfoam
-def test_a_real_case_on_three_meshes(tmp_path, monkeypatch, capsys):
-    from cfdsep.cli.cases import run
-    from cfdsep.report import pictures
+def test_meshes_that_would_be_alike_are_refused(load, tmp_path):
+    bare = {"diameter": 0.02, "depth": 0.02, "granule_diameter": 0.005}
+    case = load("packed-bed", {"packed_bed": bare, "cfd.cell_size": "3 mm"})
+    with pytest.raises(cfdsep.InputError, match=r"cfd\.cell_size: .* too much alike"):
+        cfdsep.run(case, tmp_path / "out", mesh_convergence=True)
 
+
+class SquareDuct(BedSimulation):
+    """Creeping flow down an empty duct of 10 × 10 × 40 mm, gauged where it is developed."""
+
+    default_turbulence = "laminar"
+    iterations_per_leg = 40
+    superficial_velocity = 1e-3
+
+    def __init__(self, case, device):
+        ends = Patch("inlet", Role.INLET, 1e-4), Patch("outlet", Role.GAS_OUTLET, 1e-4)
+        walls = {"collector": 4e-4, "opposite": 4e-4, "sides": 8e-4}
+        patches = (*ends, *(Patch(name, Role.WALL, area) for name, area in walls.items()))
+        super().__init__(case, Domain(patches, 4e-6), 500)
+        count = round(5 * self.refinement)
+        across, along = np.linspace(0, 0.01, count + 1), np.linspace(0, -0.04, 4 * count + 1)
+        z, y, x = np.meshgrid(along, across, across, indexing="ij")
+        self.device, self.cells = device, 4 * count**3
+        self.gauges = (-0.0165, -0.0265)  # a whole number of cells apart
+        self.mesher = "cfdsep.validation.channels:generate", (np.stack([x, y, z], -1).tolist(),)
+
+    def measure(self, flow):
+        return {"pressure_drop_Pa": self.pressure_drops(flow), "checks": []}
+
+
+@pytest.mark.openfoam
+def test_a_solved_duct_extrapolates_to_its_exact_friction(tmp_path, monkeypatch, capsys):
+    class Plain(Presentation):
+        pressure_definitions = {"bed": ""}  # noqa: RUF012
+        subject, dimensions = str, list
+
+    monkeypatch.setattr(
+        PackedBedDevice, "simulation", lambda device, case: SquareDuct(case, device)
+    )
+    monkeypatch.setattr(PackedBedDevice, "presentation", lambda _: Plain())
     monkeypatch.setattr(pictures, "make_pictures", lambda *_: pictures.Gallery(tmp_path))
-    (case := tmp_path / "tube.toml").write_text(LAMINAR_TUBE)
+    (case := tmp_path / "duct.toml").write_text(
+        "gas = { density = 1.2, viscosity = 1.8e-5, flow = 1e-7 }\ndust = { density = 2500 }\n"
+        "packed_bed = { diameter = 0.02, depth = 0.02, granule_diameter = 0.002 }\n"
+    )
     run(case, out := tmp_path / "out", cores=1, mesh_convergence=True)
     study = json.loads((out / "results.json").read_text())["mesh_convergence"]
-    folders = [out / mesh["folder"] for mesh in study["meshes"]]
-    runs = [json.loads((folder / "results.json").read_text()) for folder in folders]
-    sizes = [one["case"]["cfd"]["cell_size"] for one in runs]
-    assert sizes == pytest.approx([2e-3, 2e-3 / 1.4, 1e-3])
+    assert [mesh["cells"] for mesh in study["meshes"]] == [500, 1372, 4000]
 
-    # One power law, through the extrapolated value, must join what the three folders hold.
-    total = next(one for one in study["quantities"] if one["of"] == "total")
-    assert total["verdict"] == "monotonic"
-    factors = [
-        (one["pressure_drop_Pa"]["total"] - total["extrapolated"])
-        * one["mesh"]["cells"] ** (total["order"] / 3)
-        for one in runs
-    ]
-    assert factors == pytest.approx([factors[0]] * 3)
+    # Shah and London (1978): Darcy's factor times the Reynolds number is 56.91.
+    exact = 56.91 / 2 * 1.8e-5 * 1e-3 / 0.01**2 * 0.01
+    drop = next(one for one in study["quantities"] if one["of"] == "bed")
+    assert 1.5 < drop["order"] < 2  # five cells across are short of the asymptotic range
+    assert abs(drop["extrapolated"] - exact) < abs(drop["values"][-1] - exact) / 3
+    for value, gci in zip(drop["values"], drop["gci"], strict=True):
+        assert gci / 2 < abs(exact / value - 1) < gci
     for text in (capsys.readouterr().out, (out / "report.html").read_text()):
-        assert "GCI given, %" in text
-        assert "not evenly refined" in text
+        assert "GCI draft, %" in text
 
-    written = [(folder / "report.html").stat().st_mtime_ns for folder in folders]
+    reports = [out / mesh["folder"] / "report.html" for mesh in study["meshes"]]
+    written = [report.stat().st_mtime_ns for report in reports]
     cfdsep.run(case, out, cores=1, quiet=True, mesh_convergence=True)
-    assert [(folder / "report.html").stat().st_mtime_ns for folder in folders] == written
+    assert [report.stat().st_mtime_ns for report in reports] == written
