@@ -14,6 +14,7 @@ from cfdsep.report.style import COLOURS, page_figure
 from cfdsep.results.fields import MeanFlow
 from cfdsep.results.swirl import swirl_of
 from cfdsep.separators.cyclone import Cyclone
+from cfdsep.separators.cyclone_shapes import SERIES
 
 DIMENSION_NAMES = {
     "diameter": "Diameter D",
@@ -103,6 +104,11 @@ class CyclonePresentation(Presentation):
                 "and wakes, and the dust that they catch, are left out. The inlet pressure is that "
                 f"ahead of vanes without loss: {vanes['swirl_head_Pa']:.3g} Pa above the mean "
                 "behind them. The model's pressure drop includes their loss; the CFD's does not."
+            )
+        if self.cyclone.shape in SERIES:
+            found.append(
+                "Robel's tables are read without their drawing. The finder's depth, the dust tube "
+                "and the hopper's form are cfdsep's choices, unless the case gives its own."
             )
         if self.cyclone.limiter:
             found.append(
