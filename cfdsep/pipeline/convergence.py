@@ -184,7 +184,7 @@ def _cautions(
         f"These checks failed: {'; '.join(failed)}.": failed,
         f"The cells shrink by only {min(ratios):.2f} in one step, where {ADVISED_RATIO:g} or more is "
         "advised.": LEAST_RATIO <= min(ratios) < ADVISED_RATIO,
-        "Meshes coarser than `draft` keep a least number of cells in some parts, so these three are "
+        "Meshes coarser than draft keep a least number of cells in some parts, so these three are "
         "not evenly refined.": levels[0].simulation.refinement < 0.95,
         f"The schemes are of order {FORMAL_ORDER} at best. A higher observed order is an accident "
         "of these meshes, and makes its index too small.": max(orders, default=0)

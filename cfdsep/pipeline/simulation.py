@@ -117,7 +117,7 @@ class Simulation(ABC):
     def warnings(self) -> list[str]:
         if self.refinement >= 0.95:
             return []
-        return ["The mesh is coarser than `draft`, the coarsest that has been validated."]
+        return ["The mesh is coarser than draft, the coarsest that has been validated."]
 
     def expected_cut_size(self) -> float:
         """For the particle methods: a model's estimate. It only places the computed sizes."""

@@ -33,6 +33,7 @@ PAGES.filters |= {
     "error_of": wording.error_of,
     "label": wording.label,
     "microns": wording.microns,
+    "mixture": wording.mixture,
     "number": wording.number,
     "percent": wording.percent,
 }

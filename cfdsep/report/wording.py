@@ -34,6 +34,12 @@ def number(value: float | None, scale: float = 1.0, digits: int = 3) -> str:
     return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def mixture(shares: Mapping[str, float]) -> str:
+    if len(shares) == 1:
+        return next(iter(shares))
+    return ", ".join(f"{100 * share:.3g} % {name}" for name, share in shares.items()) + " by volume"
+
+
 def microns(size: float | None) -> str:
     return number(size, 1e6)
 

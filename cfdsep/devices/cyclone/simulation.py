@@ -124,7 +124,8 @@ class CycloneSimulation(Simulation):
             f"the swirl peaks at {speed:.3g} m/s, {radius / cyclone.finder_radius:.2f} finder radii "
             "from the axis",
             "A real cyclone's peaks near the finder radius, so the pressure drop and the cut size "
-            "are probably wrong. Use the default turbulence model, or a finer mesh.",
+            "are probably wrong. Use "
+            + ("a finer mesh." if self.turbulence.keeps_vortex else "the default turbulence model."),
         )
         expected = (self._model.pressure_drop or 1) - self._vane_loss
         ratio, (least, most) = drops["loss"] / expected, PLAUSIBLE_LOSS
