@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cfdsep.errors import RunError
 from cfdsep.physics.grade import cut_size, preferred_sizes
 from cfdsep.pipeline.folder import Product
 from cfdsep.pipeline.simulation import Simulation
@@ -11,6 +12,7 @@ from cfdsep.results.checks import check
 from cfdsep.results.drift import DriftFlux
 
 ALL_COLLECTED = 0.9995
+NEARLY_ALL = 0.95
 STOKES_LIMIT = 0.1
 
 
@@ -21,7 +23,13 @@ def drift_curve(simulation: Simulation, carrier: Carrier) -> Product:
     sizes = preferred_sizes(expected / 12, expected * 16)
     efficiencies = []
     for relaxation_time in stream.relaxation_time(sizes):
-        efficiencies.append(solver.efficiency(relaxation_time))
+        try:
+            efficiencies.append(solver.efficiency(relaxation_time))
+        except RunError:
+            # Coarse dust can pile up in an eddy without end. The curve need not reach that far.
+            if not efficiencies or efficiencies[-1] < NEARLY_ALL:
+                raise
+            break
         if efficiencies[-1] >= ALL_COLLECTED:
             break
     sizes = sizes[: len(efficiencies)]

@@ -125,7 +125,9 @@ class CycloneSimulation(Simulation):
             "from the axis",
             "A real cyclone's peaks near the finder radius, so the pressure drop and the cut size "
             "are probably wrong. Use "
-            + ("a finer mesh." if self.turbulence.keeps_vortex else "the default turbulence model."),
+            + (
+                "a finer mesh." if self.turbulence.keeps_vortex else "the default turbulence model."
+            ),
         )
         expected = (self._model.pressure_drop or 1) - self._vane_loss
         ratio, (least, most) = drops["loss"] / expected, PLAUSIBLE_LOSS
