@@ -31,8 +31,8 @@ class CycloneSimulation(Simulation):
     default_turbulence = "WALE"
     particle_methods = ("drift", "tracking")
     parcels = Parcels(
-        against_tracers='Much gas enters the dust outlet. Add a bin, or set collect_on = "floor" '
-        "under [cfd], which also raises the tracked cut size."
+        against_tracers="Much gas enters the dust outlet. A bin or a vortex limiter lessens that. So "
+        'does collect_on = "floor" under [cfd], which also raises the tracked cut size.'
     )
     exports = (*Simulation.exports, "geometry.step")
 

@@ -1,0 +1,44 @@
+"""Each kind of cyclone at `draft`, on one core: python benchmarks/shapes.py OUT [NAME...]"""
+
+import sys
+from pathlib import Path
+
+import cfdsep
+from cfdsep.examples import FOLDER
+
+BIN = {"dust_tube_length": 0, "bin_diameter": "290 mm", "bin_height": "250 mm"}
+# Changes to the demo's [cyclone].
+SHAPES = {
+    "vdi-a": {"shape": "vdi-a"},
+    "vdi-b": {"shape": "vdi-b"},
+    "vdi-c": {"shape": "vdi-c"},
+    "stairmand-ht": {"shape": "stairmand-ht"},
+    "swift-ht": {"shape": "swift-ht", "hand": "right"},
+    "half-spiral": {"inlet": "half-spiral", "wrap_angle": "180 deg"},
+    "robel-hp": {"shape": "robel-hp", "diameter": "900 mm"},
+    "robel-pre": {"shape": "robel-pre", "diameter": "950 mm"},
+    "bin": BIN,
+    "limiter": BIN | {"limiter_diameter": "160 mm", "limiter_gap": "25 mm"},
+}
+
+
+def row(name, out):
+    changes = {f"cyclone.{key}": value for key, value in SHAPES[name].items()}
+    changes |= {"cfd.parcels": 200, "gas.inlet_velocity": 12.5 if "robel" in name else 20}
+    results = cfdsep.run(cfdsep.load_case(FOLDER / "cyclone.toml", changes), out / name, cores=1)
+    model, grade = results["models"]["muschelknautz"]["unloaded"], results["grade"]
+    cells = [
+        name,
+        results["status"],
+        f"{results['pressure_drop_Pa']['loss']:.0f}",
+        f"{model['pressure_drop_Pa']:.0f}",
+        *(f"{1e6 * one['d50_m']:.2f}" for one in (grade["drift"], grade["tracking"], model)),
+        f"{grade['tracking']['tracer_collected']:.0%}",
+        "; ".join(check["name"] for check in results["checks"] if not check["passed"]),
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    for chosen in sys.argv[2:] or SHAPES:
+        print(row(chosen, Path(sys.argv[1])), flush=True)
