@@ -101,7 +101,7 @@ def convergence_of(levels: list[Level], runs: Sequence[Solved]) -> dict[str, Any
     obstacle, notes = _obstacle(levels, runs, ratios)
     quantities = []
     for quantity, of in _quantities(runs):
-        values, errors = zip(*(_value(run, quantity, of) for run in runs), strict=True)
+        values, errors = zip(*(value_of(run, quantity, of) for run in runs), strict=True)
         verdict = obstacle or (None if all(values) else "undefined")
         trend = Trend(verdict) if verdict else trend_of(sizes, values, errors)
         quantities.append(
@@ -129,7 +129,7 @@ def _quantities(runs: Sequence[Solved]) -> list[tuple[str, str]]:
     return list(dict.fromkeys(found))
 
 
-def _value(run: Solved, quantity: str, of: str) -> tuple[float | None, float | None]:
+def value_of(run: Solved, quantity: str, of: str) -> tuple[float | None, float | None]:
     """With its standard error."""
     if "pressure_drop_Pa" not in run:
         return None, None

@@ -27,7 +27,7 @@ def sections(runs: Runs) -> Iterator[Section]:
         "the points marked as interpolated are KTA's value times the CFD's ratio to it, which is "
         "taken as linear in the logarithm of the speed."
     )
-    yield Section("Porous beds", text, found, side_by_side=["Friction factor, worst deviation"])
+    yield Section("Porous beds", text, found)
 
     cases = [case for case in ("resolved-bed", "resolved-bed-slow") if case in runs]
     found = [one for case in cases for one in _resolved(case, runs[case])]
@@ -68,14 +68,12 @@ def _porous(runs: Runs, bed: str, points: Mapping[str, Any]) -> Iterator[Compari
                 bed, quantity, method, factor, "", friction, "measured", also_from=ends
             )
             every.setdefault(method, []).append(one)
-    for at, one in enumerate(every["cfd"]):
-        method = "cfd" if at in (0, len(logs) - 1) else "cfd (interpolated)"
-        yield replace(one, method=method, target=MEASUREMENT)
-    for ones in every.values():
+    every["cfd"][1:-1] = [replace(one, method="cfd (interpolated)") for one in every["cfd"][1:-1]]
+    for method, ones in every.items():
         worst = max(ones, key=lambda one: abs(one.deviation or 0))
-        yield Comparison(
-            bed, "Friction factor, worst deviation", worst.method, worst.deviation, "fraction"
-        )
+        quantity = f"{worst.quantity}, the worst of {len(ones)}"
+        yield replace(worst, quantity=quantity, target=MEASUREMENT if method == "cfd" else None)
+    yield from every["cfd"]
 
 
 def _resolved(case: str, run: Mapping[str, Any]) -> Iterator[Comparison]:

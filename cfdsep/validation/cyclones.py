@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from cfdsep.physics.grade import cut_size, tabulated_curve
+from cfdsep.pipeline.convergence import value_of
+from cfdsep.pipeline.convergence_index import Trend, trend_of
+from cfdsep.report.convergence import FINDINGS
 from cfdsep.validation.catalogue import LONG_PIPES, QUALITIES, measured
 from cfdsep.validation.comparison import Comparison, Curve, Runs, Section, Target, curves_of
 
@@ -23,12 +26,16 @@ D50, RMS, SLOPE, DROP = "d50", "RMS error of the curve", "Slope", "Pressure drop
 def sections(runs: Runs) -> Iterator[Section]:
     data = measured("cyclones")
     points = {
-        name: one | {"d_m": [size / 1e6 for size in one["d_um"]], "d50_m": one["d50_um"] / 1e6}
+        name: one | {"d_m": list(map(_metres, one["d_um"])), "d50_m": _metres(one["d50_um"])}
         for name, one in data["runs"].items()
     }
     yield _grade_curves(runs, points, data["source"])
     yield _qualities(runs, points[QUALITIES["draft"]])
     yield _outlet_pipes(runs)
+
+
+def _metres(microns: float) -> float:
+    return float(f"{microns}e-6")  # with the digits that were published
 
 
 def rms_error(curve: Mapping[str, Any], points: Mapping[str, Any]) -> float:
@@ -118,7 +125,26 @@ def _qualities(runs: Runs, points: Mapping[str, Any]) -> Section:
     text = (
         "Series A at 20 m/s again, to show whether its accuracy is an accident of the coarse mesh."
     )
+    if len(present) == len(QUALITIES) and all(
+        runs[c]["status"] == "converged" for c in present.values()
+    ):
+        text = " ".join([text, *_trends([runs[case] for case in present.values()])])
     return Section("One cyclone at three qualities", text, found, curves, (D50, RMS, SLOPE, DROP))
+
+
+def _trends(runs: list[Mapping[str, Any]]) -> Iterator[str]:
+    """As `cfdsep run --mesh-convergence` would judge them."""
+    sizes = [run["mesh"]["cells"] ** (-1 / 3) for run in runs]
+    for name, quantity, of in ((DROP, "pressure_drop_Pa", "tap"), (D50, "d50_m", "drift")):
+        values, errors = zip(*(value_of(run, quantity, of) for run in runs), strict=True)
+        trend = trend_of(sizes, values, errors) if all(values) else Trend("undefined")
+        if trend.gci is None:
+            yield f"{name}: {FINDINGS[trend.verdict]}."
+        else:
+            yield (
+                f"{name}: observed order {trend.order:.1f}, and a grid convergence index of "
+                f"{100 * trend.gci[0]:.1f} % at draft and {100 * trend.gci[-1]:.1f} % at fine."
+            )
 
 
 def _outlet_pipes(runs: Runs) -> Section:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cfdsep.validation.catalogue import TEE_SHARES, chosen, measured
+from cfdsep.validation.catalogue import TEE_SHARES, measured
 from cfdsep.validation.comparison import Comparison, Runs, Section, Target
 
 MASS_BALANCE = Target("at most", 1e-3)
@@ -24,7 +24,7 @@ def sections(runs: Runs) -> Iterator[Section]:
     found += _multicyclones(runs)
     found += [
         Comparison(name, "Mass imbalance", "cfd", imbalance, "fraction", target=MASS_BALANCE)
-        for name in (entry.name for entry in chosen(["ducts"]))
+        for name in (*PRECIPITATORS, *MULTICYCLONES)
         if (imbalance := runs.get(name, {}).get("mass_imbalance")) is not None
     ]
     text = (

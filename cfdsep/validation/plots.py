@@ -17,7 +17,7 @@ from cfdsep.validation.wording import label
 
 REFERENCES: dict[str, Any] = {
     "measured": {"color": INK, "linestyle": "", "marker": "o", "ms": 4.5, "zorder": 5},
-    "exact": {"color": INK, "linewidth": 1.0},
+    "exact": {"color": INK, "linewidth": 0.8, "zorder": 5},
 }
 
 

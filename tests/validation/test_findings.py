@@ -5,7 +5,7 @@ import pytest
 
 import cfdsep
 from cfdsep.validation import cyclones, wording
-from cfdsep.validation.catalogue import ENTRIES, FOLDER, chosen, measured
+from cfdsep.validation.catalogue import ENTRIES, FOLDER, QUALITIES, chosen, measured
 from cfdsep.validation.findings import Findings
 from cfdsep.validation.report import write_report
 
@@ -85,6 +85,20 @@ def test_the_long_pipe(tap, verdict):
     runs = {"series-a-20": cyclone("series-a-20")}
     runs["long-pipe"] = cyclone("long-pipe", tap=tap, like="series-a-20")
     assert verdicts(runs)["long-pipe", "Pressure", "cfd (tap)"] == verdict
+
+
+def test_the_three_qualities_each_have_a_target_and_together_a_trend():
+    meshes = ((1e3, 1.0, 1340), (8e3, 1.2, 1460), (64e3, 1.1, 1490))
+    runs = {
+        name: cyclone(name, factor, tap, like="series-a-20")
+        | {"mesh": {"cells": cells}, "flow": {"relative_error": 2e-3}}
+        for name, (cells, factor, tap) in zip(QUALITIES.values(), meshes, strict=True)
+    }
+    found = verdicts(runs)
+    assert [found[name, "d50", "drift"] for name in runs] == ["met", "missed", "met"]
+    text = Findings.of(runs, {}).sections[1].text
+    assert "Pressure drop: observed order 2.0, and a grid convergence index of 14.9 %" in text
+    assert "d50: no monotonic convergence" in text
 
 
 def test_slope_and_rms_error_of_a_known_curve():
