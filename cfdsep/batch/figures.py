@@ -26,6 +26,9 @@ def figures_of(results: Mapping[str, Any]) -> Figures:
     found |= _picked(results.get("flow_distribution") or {}, "flow_distribution", ("cov",))
     for name, curve in results.get("grade", {}).items():
         found |= _picked(curve, f"grade.{name}", SEPARATION)
+    for name, run in results.get("coupled", {}).items():
+        drops = run.get("pressure_drop_Pa", {})
+        found |= _picked(drops, f"coupled.{name}.pressure_drop_Pa", tuple(drops))
     found |= _picked(results.get("mesh", {}), "mesh", ("cells",))
     if train := results.get("train"):
         found |= _picked(train, "train", ("fan_power_W", "limits_met"))

@@ -7,6 +7,7 @@ from itertools import groupby
 from cfdsep.batch.design import Design, Status
 from cfdsep.batch.folder import Index
 from cfdsep.errors import BadValueError, suggestion
+from cfdsep.pipeline.results import LOADED
 from cfdsep.report.wording import label
 
 PREFERRED_MODEL = "muschelknautz"  # of the cyclone models, the one that allows for most
@@ -72,6 +73,8 @@ def _series(column: str, designs: list[Design]) -> Series | None:
     group, *path = column.split(".")
     if column == "train.emission.dust.clean_kg_Nm3":
         return Series(column, EMISSION, "train", False)
+    if group == "coupled":
+        return Series(column, PRESSURE_DROP, path[0], True, path[-1])
     if not path or group not in (*CFD_GROUPS, "models"):
         return None
     if group == "pressure_drop_Pa":
@@ -91,10 +94,11 @@ def shown_series(index: Index) -> list[Series]:
     """The CFD first, then the preferred model. One series for each model and quantity.
 
     Where dust drops out at the inlet, the overall curve may have no cut size, so the vortex's is
-    taken. Beside the CFD's particles, which are dilute, the models are at zero loading.
+    taken. Beside particles that are dilute, the models are at zero loading.
     """
     columns = columns_of(index.designs)
-    dilute = index.with_cfd and not any(one.startswith("grade.computed-flow.") for one in columns)
+    loaded = tuple(f"grade.{method}." for method in LOADED)
+    dilute = index.with_cfd and not any(one.startswith(loaded) for one in columns)
     chosen: dict[object, Series] = {}
     for column in columns:
         if (series := _series(column, index.designs)) is None or ".unloaded." in column:

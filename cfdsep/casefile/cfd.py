@@ -9,6 +9,7 @@ from cfdsep.casefile.units import Duration, Length, Roughness
 from cfdsep.foam.turbulence import TURBULENCE_MODELS
 
 REFINEMENT = {"draft": 1.0, "standard": 1.4, "fine": 2.0}
+COUPLED_SOLVERS = {"dpm": "DPMFoam", "mppic": "MPPICFoam"}  # in which the dust acts on the gas
 
 TurbulenceName = Annotated[str, BeforeValidator(lambda name: one_of(name, TURBULENCE_MODELS))]
 
@@ -23,8 +24,10 @@ class CfdTable(Table):
     averaging_time: Duration | None = None
     max_time: Duration | None = None
     max_iterations: Annotated[int, Field(ge=10)] | None = None
-    particles: list[Literal["drift", "tracking"]] | None = None
+    particles: list[Literal["drift", "tracking", "dpm", "mppic"]] | None = None
     parcels: Annotated[int, Field(ge=20, le=1_000_000)] = 600
     collect_on: Literal["dust-outlet", "floor"] = "dust-outlet"
+    loading_time: Duration | None = None
+    counting_time: Duration | None = None
     templates: str | None = None
     overrides: dict[str, Any] = Field(default_factory=dict)

@@ -188,18 +188,20 @@ class RunStage(Stage):
         }
         if not min(conditions.values()) > 0:
             raise ValueError
+        loaded = results.get("coupled", {}).get(method)
         computed = Prediction(
-            float(results["pressure_drop_Pa"][definition]),
+            float((loaded or results)["pressure_drop_Pa"][definition]),
             definition,
             (_level_beyond if method == ON_FLOW else tabulated_curve)(sizes, shares),
             warnings=list(map(str, results["warnings"])),
         )
         title = table.title or str(results["case"]["title"])
         conditions["slip"] = bool(dust["slip"])
-        if method == ON_FLOW and any(
+        by_loaded_model = method == ON_FLOW and any(
             model.get("unloaded", model)["efficiency"] != model["efficiency"]
             for model in results["models"].values()
-        ):
+        )
+        if loaded or by_loaded_model:
             conditions |= {key: float(dust[key]) for key in ("concentration", "median")}
         return cls(title, table.parallel, folder, results, method, computed, conditions)
 

@@ -26,6 +26,19 @@ class Tally:
 
 
 @dataclass(frozen=True)
+class Injector:
+    """Of one size. What has left the mesh is by patch."""
+
+    diameter: float
+    parcels: int
+    mass: float
+    parcels_out: dict[str, float]
+    mass_out: dict[str, float]
+    parcels_inside: int
+    mass_inside: float
+
+
+@dataclass(frozen=True)
 class Ledger:
     store: Store
     time: str
@@ -69,18 +82,50 @@ class Ledger:
             found.append(Tally(open_, "escape", count, number_in(counters["escapedMass"]) or 0.0))
         return found
 
+    def injectors(self) -> list[Injector]:
+        """For a cloud with `outputByInjectorId`, fixed sizes, and one local rule for each patch."""
+        counters = as_dictionary(self._counters, "patchInteractionModel")
+        rules = as_dictionary(self._models, "localInteractionCoeffs").get("patches", [])
+        patches, found = [str(name) for name, _ in named(rules)], []
+        try:
+            parcels_out, mass_out = (
+                np.array([*counters["localInteraction"][key]]) for key in ("nEscape", "massEscape")
+            )
+            for index, (name, model) in enumerate(self._models["injectionModels"].items()):
+                added = self._counters["injectionModel"][name]
+                inside = self.present["typeId"] == model["injectorID"]
+                found.append(
+                    Injector(
+                        float(_fixed_size(model) or ""),
+                        int(added["parcelsAddedTotal"]),
+                        float(added["massInjected"]),
+                        dict(zip(patches, parcels_out[:, index].tolist(), strict=True)),
+                        dict(zip(patches, mass_out[:, index].tolist(), strict=True)),
+                        int(inside.sum()),
+                        float(self.present["mass"][inside].sum()),
+                    )
+                )
+        except (LookupError, TypeError, ValueError):
+            raise DamagedError(
+                self.store.case / "constant" / f"{self.cloud}Properties",
+                "does not count parcels of fixed sizes by injector and patch",
+            ) from None
+        return found
+
     @cached_property
     def present(self) -> dict[str, np.ndarray]:
-        """`d`, `mass` and `active` of each parcel that is still in the mesh."""
+        """`d`, `mass`, `active` and `typeId` of each parcel that is still in the mesh."""
         folder = f"{self.time}/lagrangian/{self.cloud}"
         columns = {}
-        for name in ("d", "nParticle", "rho", "active"):
+        for name in ("d", "nParticle", "rho", "active", "typeId"):
             blocks = self.store.blocks(f"{folder}/{name}", optional=True)
             lists = [one for one in blocks if isinstance(one, np.ndarray) and one.ndim == 1]
             columns[name] = np.concatenate([[], *lists])
+        type_ids = columns.pop("typeId")  # which only `injectors` needs
         if len({len(column) for column in columns.values()}) > 1:
             raise DamagedError(self.store.roots[0] / folder, "lacks some of its parcels' values")
-        return {"d": columns["d"], "mass": _mass(columns), "active": columns["active"] > 0}
+        found = {"d": columns["d"], "mass": _mass(columns), "active": columns["active"] > 0}
+        return found | {"typeId": type_ids}
 
     def hits(self, patch: str) -> dict[str, np.ndarray] | None:
         """`d` and `mass` of each parcel that reached a patch, if a recorder has watched it."""
@@ -102,13 +147,7 @@ class Ledger:
     @cached_property
     def only_size(self) -> float | None:
         """Where every injector releases one and the same."""
-        sizes = {
-            number_in(as_dictionary(sizes, "fixedValueDistribution").get("value"))
-            if sizes.get("type") == "fixedValue"
-            else None
-            for injector in as_dictionary(self._models, "injectionModels").values()
-            for sizes in [as_dictionary(injector, "sizeDistribution")]
-        }
+        sizes = set(map(_fixed_size, as_dictionary(self._models, "injectionModels").values()))
         return sizes.pop() if len(sizes) == 1 else None
 
     @property
@@ -152,6 +191,13 @@ class Ledger:
                 if np.sum(count)
             ]
         return found
+
+
+def _fixed_size(injector: Any) -> float | None:
+    sizes = as_dictionary(injector, "sizeDistribution")
+    if sizes.get("type") != "fixedValue":
+        return None
+    return number_in(as_dictionary(sizes, "fixedValueDistribution").get("value"))
 
 
 def _mass(columns: dict[str, np.ndarray]) -> np.ndarray:

@@ -136,6 +136,11 @@ class PolyMesh:
         return far - self.centres[self.owner]
 
     @cached_property
+    def conductance(self) -> np.ndarray:
+        """Area over distance, for each inner face."""
+        return (self.face_areas / dot(self.spans, self.face_normals))[self.inner]
+
+    @cached_property
     def to_faces(self) -> sparse.csr_array:
         """Linear interpolation from cells to faces. A boundary face takes its cell's value."""
         from_owner = dot(self.face_centres - self.centres[self.owner], self.face_normals)

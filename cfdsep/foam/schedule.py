@@ -23,6 +23,14 @@ class Signals:
     others: Mapping[str, np.ndarray]  # must be stationary too, but need no small error
     scale: float = 1e-30  # a pressure drop smaller than this is judged against this
 
+    def until(self, end: float) -> "Signals":
+        kept = self.times <= end
+        drops, others = (
+            {name: values[kept] for name, values in group.items()}
+            for group in (self.pressure_drops, self.others)
+        )
+        return Signals(self.times[kept], drops, others, self.scale)
+
     def since(self, start: float) -> dict[str, Statistics]:
         drops = {
             n: statistics(self.times, v, start, self.scale) for n, v in self.pressure_drops.items()

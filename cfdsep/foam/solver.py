@@ -46,6 +46,12 @@ class Solver:
     case: Path
     ranks: int
 
+    @classmethod
+    def of(cls, foam: OpenFoam, case: Path) -> "Solver":
+        """On as many ranks as the case asks for."""
+        ranks = read_dictionary(case / "system" / "decomposeParDict").get("numberOfSubdomains")
+        return cls(foam, case, ranks if isinstance(ranks, int) else 1)
+
     @cached_property
     def control(self) -> Any:
         path = self.case / "system" / "controlDict"

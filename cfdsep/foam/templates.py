@@ -16,7 +16,7 @@ from cfdsep.errors import BadValueError, suggestion
 from cfdsep.textfiles import read_user_text
 
 SHIPPED = Path(__file__).parent.parent / "templates"
-GROUPS = ("flow", "tracking")
+GROUPS = ("flow", "tracking", "coupled")
 CASE_FOLDERS = ("0", "constant", "system")
 
 
@@ -108,6 +108,11 @@ def _vector_field(vectors: np.ndarray) -> str:
     return f"nonuniform List<vector>\n{vector_list(vectors.round(4) + 0.0)}"
 
 
+def _scalar_field(values: np.ndarray) -> str:
+    rows = "\n".join(f"{value:.4g}" for value in values.tolist())
+    return f"nonuniform List<scalar>\n{len(values)}\n(\n{rows}\n)"
+
+
 _JINJA = jinja2.Environment(
     loader=jinja2.FileSystemLoader(SHIPPED),
     undefined=jinja2.StrictUndefined,
@@ -117,6 +122,7 @@ _JINJA = jinja2.Environment(
 _JINJA.filters |= {
     "foam": foam_value,
     "field": _vector_field,
+    "scalars": _scalar_field,
     "shell": shlex.quote,
     "times": np.multiply,
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cfdsep.physics.distributions import Distribution
+from cfdsep.physics.distributions import CLASS_SIZES, Distribution
 from cfdsep.physics.gas import Gas
 
 DILUTE_LOADING = 0.01  # kg/kg, up to which the dust hardly acts on the gas
@@ -55,6 +55,11 @@ class Stream:
     def no_slip_size(self, sizes: np.ndarray) -> np.ndarray:
         """The size that moves like this one under a drag law without slip."""
         return sizes * np.sqrt(self.slip_correction(sizes))
+
+    def physical_size(self, no_slip_sizes: np.ndarray) -> np.ndarray:
+        """The inverse of `no_slip_size`."""
+        known = np.log(self.no_slip_size(CLASS_SIZES))
+        return np.exp(np.interp(np.log(no_slip_sizes), known, np.log(CLASS_SIZES)))
 
     def relaxation_time(self, sizes: np.ndarray) -> np.ndarray:
         return self.dust.density * self.no_slip_size(sizes) ** 2 / (18 * self.gas.viscosity)

@@ -19,10 +19,11 @@ KEPT = 2
 
 
 class Checkpoints:
-    def __init__(self, folder: RunFolder, inputs: object) -> None:
+    def __init__(self, folder: RunFolder, case: Path, inputs: object) -> None:
         """Clear away whatever does not belong to the newest whole checkpoint for these inputs."""
-        self._folder = folder
-        earlier = folder.state.get("progress", {})
+        self._folder, self._case = folder, case
+        self._key = "progress" if case == folder.foam else f"progress of {case.name}"
+        earlier = folder.state.get(self._key, {})
         if not earlier.get("running"):
             self._set_aside_foreign_solution(earlier)
         same = earlier.get("inputs") == digest(inputs)
@@ -39,7 +40,7 @@ class Checkpoints:
         if whole:
             self._roll_back()
         else:
-            for part in solution_parts(folder.foam):
+            for part in solution_parts(case):
                 remove(part)
         self._save()
 
@@ -61,7 +62,7 @@ class Checkpoints:
         leg_end: float | None = None,
     ) -> None:
         """`leg_end` is given for a checkpoint in the middle of a leg."""
-        tables = sorted(self._folder.foam.glob("postProcessing/*/*/*.dat"))
+        tables = sorted(self._case.glob("postProcessing/*/*/*.dat"))
         point: dict[str, Any] = {
             "time": time,
             "window_start": window_start,
@@ -74,16 +75,16 @@ class Checkpoints:
 
     def close(self) -> None:
         """From now on, any further time folder is the user's."""
-        times = sorted({folder.name for folder in solved_times(self._folder.foam)})
+        times = sorted({folder.name for folder in solved_times(self._case)})
         self._progress |= {"running": False, "times": times}
         self._save()
 
     def _save(self) -> None:
-        self._folder.state["progress"] = self._progress
+        self._folder.state[self._key] = self._progress
         self._folder.save()
 
     def _roll_back(self) -> None:
-        case, last = self._folder.foam, self.last
+        case, last = self._case, self.last
         decomposed = any("/processor" in name for name in last["files"])
         for folder in solved_times(case):
             half_gathered = (
@@ -100,7 +101,7 @@ class Checkpoints:
 
     def _set_aside_foreign_solution(self, earlier: dict[str, Any]) -> None:
         """Keep what the user has computed here, by Allrun for instance."""
-        case = self._folder.foam
+        case = self._case
         if all(folder.name in earlier.get("times", []) for folder in solved_times(case)):
             return
         number = 1

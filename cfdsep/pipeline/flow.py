@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from cfdsep.errors import DivergedError, InputError
 from cfdsep.foam.monitors import read_monitors, read_series
 from cfdsep.foam.openfoam import MpiError, OpenFoam
 from cfdsep.foam.schedule import Schedule, Signals
-from cfdsep.foam.solver import Solver, read_dictionary
+from cfdsep.foam.solver import Solver
 from cfdsep.foam.times import rank_folders
 from cfdsep.interrupts import pausing_at_end
 from cfdsep.pipeline.checkpoints import Checkpoints
@@ -36,8 +36,7 @@ def flow_stage(simulation: Simulation, folder: RunFolder, foam: OpenFoam) -> Pro
         folder.digests(mesh_files(folder)),
         simulation.case.cfd.averaging_time,
     )
-    ranks = read_dictionary(folder.foam / "system" / "decomposeParDict").get("numberOfSubdomains")
-    solver = Solver(foam, folder.foam, ranks if isinstance(ranks, int) else 1)
+    solver = Solver.of(foam, folder.foam)
     schedule = schedule_of(simulation)
     if not math.isclose(solver.control["endTime"], schedule.planned_end, rel_tol=1e-8):
         schedule = replace(schedule, limit=solver.control["endTime"])
@@ -48,13 +47,14 @@ def flow_stage(simulation: Simulation, folder: RunFolder, foam: OpenFoam) -> Pro
         return product
     folder.withdraw_results()
     solver.clear_steering()
-    run = _FlowRun(simulation, solver, schedule, Checkpoints(folder, physics))
-    product, files = run.finish()
+    run = FlowRun(simulation, solver, schedule, Checkpoints(folder, folder.foam, physics))
+    product, final = run.finish()
+    files = [final / name for name in MEAN_FIELDS] if final else []
     folder.record("flow", inputs, product, files, run.seconds)
     return product
 
 
-class _FlowRun:
+class FlowRun:
     def __init__(
         self, simulation: Simulation, solver: Solver, schedule: Schedule, checkpoints: Checkpoints
     ) -> None:
@@ -70,9 +70,13 @@ class _FlowRun:
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
-    def finish(self) -> tuple[Product, list[Path]]:
-        verb = f"Resuming the flow at {self._when(self.time)}" if self.time else "Solving the flow"
-        say(f"{verb}: {self.simulation.turbulence.name}, {self.solver.ranks} rank(s).")
+    def finish(self) -> tuple[Product, Path | None]:
+        """With the last time folder, unless the flow diverged."""
+        subject, model = self._names
+        verb = (
+            f"Resuming {subject} at {self._when(self.time)}" if self.time else f"Solving {subject}"
+        )
+        say(f"{verb}: {model}, {self.solver.ranks} rank(s).")
         about = {
             "openfoam_version": self.solver.foam.version,
             "steady": self.simulation.turbulence.steady,
@@ -85,11 +89,21 @@ class _FlowRun:
         except DivergedError as error:
             self.checkpoints.close()
             reason = f"The flow diverged after {self._when(self.time)}: {error}."
-            return about | {"diverged": reason, "history": self._history()}, []
+            return about | {"diverged": reason, "history": self._history()}, None
         self._gather()
         _, (final,) = self.solver.latest()
         self.checkpoints.close()
-        return about | self._summary(final), [final / name for name in MEAN_FIELDS]
+        return about | self._summary(final), final
+
+    @property
+    def _names(self) -> tuple[str, str]:
+        return "the flow", self.simulation.turbulence.name
+
+    def _phase(self, now: float) -> str:
+        return "Settling" if self.window_start is None else "Averaging"
+
+    def _recorded(self) -> Mapping[str, np.ndarray]:
+        return read_monitors(self.solver.case, monitors_of(self.simulation))
 
     def _is_finished(self) -> bool:
         if self.signals is None:
@@ -133,14 +147,14 @@ class _FlowRun:
         self.checkpoints.add(self.time, folders, self.window_start, self.seconds, self.leg_end)
 
     def _show(self, task: Task, expected_end: float, now: float) -> None:
-        phase = "Settling" if self.window_start is None else "Averaging"
+        phase = self._phase(now)
         task.update(f"{phase}: {self._when(now)} of about {expected_end:.4g}", now, expected_end)
 
     def _when(self, now: float) -> str:
         return f"iteration {now:.0f}" if self.simulation.turbulence.steady else f"{now:.3g} s"
 
     def _read_signals(self) -> Signals:
-        recorded = read_monitors(self.solver.case, monitors_of(self.simulation))
+        recorded = self._recorded()
         signals = self.simulation.signals(recorded)
         scale = self.simulation.pressure_scale
         for values in signals.pressure_drops.values():

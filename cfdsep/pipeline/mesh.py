@@ -26,6 +26,14 @@ def mesh_files(folder: RunFolder) -> list[Path]:
     return [folder.foam / "constant" / "polyMesh" / name for name in MESH_FILES]
 
 
+def link_mesh(case: Path) -> None:
+    """Let another case of the run folder use the flow's mesh."""
+    link, target = case / "constant" / "polyMesh", Path("..", "..", "foam", "constant", "polyMesh")
+    if not (link.is_symlink() and link.readlink() == target):
+        remove(link)
+        link.symlink_to(target)
+
+
 def _make(simulation: Simulation, folder: RunFolder, foam: OpenFoam) -> tuple[Product, list[Path]]:
     _refuse_edited_mesh(folder)
     say(f"Meshing about {simulation.cells:,} cells.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from cfdsep import __version__
 from cfdsep.casefile.case import Case
+from cfdsep.casefile.cfd import COUPLED_SOLVERS
 from cfdsep.models.prediction import Prediction
 from cfdsep.physics import grade
 from cfdsep.physics.distributions import CLASS_SIZES
@@ -15,6 +16,7 @@ from cfdsep.physics.stream import Stream
 
 RESULTS_FORMAT = 1
 ON_FLOW = "computed-flow"  # the grade method that applies a model to the computed flow
+LOADED = (ON_FLOW, *COUPLED_SOLVERS)  # the grade methods that allow for the dust's loading
 UNLOADED_KEYS = ("pressure_drop_Pa", "d50_m", "efficiency", "total_efficiency")
 
 
@@ -75,8 +77,8 @@ def modelled_grade_entry(curve: grade.Curve, stream: Stream) -> dict[str, Any]:
 
 
 def like(model: Mapping[str, Any], method: str | None) -> Mapping[str, Any]:
-    """A model at the loading of a CFD result: none, unless that result itself rests on a model."""
-    return model if method == ON_FLOW else {**model, **model.get("unloaded", {})}
+    """A model at the loading of a CFD result."""
+    return model if method in LOADED else {**model, **model.get("unloaded", {})}
 
 
 def deviations(results: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -87,14 +89,17 @@ def deviations(results: Mapping[str, Any]) -> list[dict[str, Any]]:
     rows = []
     for name, model in results["models"].items():
         definition = model["pressure_definition"]
-        pairs = [("pressure_drop_Pa", definition, results["pressure_drop_Pa"].get(definition))]
+        pairs = [("pressure_drop_Pa", definition, "", results["pressure_drop_Pa"].get(definition))]
+        for method, run in results.get("coupled", {}).items():
+            loaded = run.get("pressure_drop_Pa", {}).get(definition)
+            pairs.append(("pressure_drop_Pa", f"{method}, {definition}", method, loaded))
         pairs += [
-            (quantity, method, curve[quantity])
+            (quantity, method, method, curve[quantity])
             for quantity in ("d50_m", "total_efficiency")
             for method, curve in results["grade"].items()
         ]
-        for quantity, against, cfd in pairs:
-            if cfd is None or (value := like(model, against)[quantity]) is None:
+        for quantity, against, method, cfd in pairs:
+            if cfd is None or (value := like(model, method)[quantity]) is None:
                 continue
             deviation = cfd - value if quantity == "total_efficiency" else cfd / value - 1
             rows.append(

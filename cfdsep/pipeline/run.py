@@ -10,6 +10,10 @@ from cfdsep import __version__
 from cfdsep.casefile.case import Case
 from cfdsep.foam.openfoam import OpenFoam
 from cfdsep.foam.templates import Templates
+from cfdsep.physics.stream import DILUTE_LOADING
+from cfdsep.pipeline.coupled import CoupledStage
+from cfdsep.pipeline.coupled_results import agreement_check
+from cfdsep.pipeline.coupled_setup import Start, check_coupled, coupled_context
 from cfdsep.pipeline.drift import drift_curve
 from cfdsep.pipeline.flow import flow_stage
 from cfdsep.pipeline.folder import Product, RunFolder
@@ -30,7 +34,10 @@ from cfdsep.pipeline.tracking import Tracking, motion_of, tracking_context
 from cfdsep.results.carrier import Carrier
 from cfdsep.results.fields import MeanFlow
 
-DILUTE_LOADING = 0.01
+COUPLED_REMEDY = (
+    "It has no results. Lower maxCo in coupled/system/controlDict under [cfd.overrides], or raise "
+    "loadRate in coupled/constant/kinematicCloudProperties."
+)
 DIVERGED_REMEDY = (
     "There are no CFD results. Undo any changed schemes, lower maxCo or the relaxation factors "
     "under [cfd.overrides], or try another quality."
@@ -47,6 +54,10 @@ def checked_simulation(case: Case) -> tuple[Simulation, Templates]:
     templates.render("flow", flow_context(simulation, np.ones((1, 3)), 1, None))
     any_motion = {"crossing_time": 1.0, "release_velocity": (1, 0, 0)}
     templates.render("tracking", tracking_context(simulation, any_motion, None))
+    check_coupled(simulation)
+    any_start = Start(np.ones((1, 3)), np.ones(1), np.ones((1, 3)), 1.0)
+    for method in simulation.coupled:
+        templates.render("coupled", coupled_context(simulation, method, any_start, 1, None))
     return simulation, templates
 
 
@@ -105,6 +116,20 @@ class Run:
             measured = self.folder.stage("results", inputs, self._measure)
             curves = self._curves(measured.pop("motion"), with_particles)
             checks = measured.pop("checks") + [c for one in curves.values() for c in one["checks"]]
+            coupled = self._coupled(with_particles)
+            for name, one in coupled.items():
+                if reason := one["flow"]["diverged"]:
+                    results["warnings"].insert(0, f"{name}: {reason} {COUPLED_REMEDY}")
+                else:
+                    curves[name] = one.pop("curve")
+                    checks += [
+                        *one.pop("checks"),
+                        agreement_check(one, measured["pressure_drop_Pa"]),
+                    ]
+                if not one["flow"].pop("converged", False):
+                    results["status"] = "not-converged"
+            if coupled:
+                results["coupled"] = coupled
             failed = [check["warning"] for check in checks if not check["passed"]]
             if measured["mass_imbalance"] > MASS_BALANCE:
                 results["status"] = "not-converged"
@@ -118,7 +143,7 @@ class Run:
                     "models"
                 ]
             results["deviations"] = deviations(results)
-            stages += ["results", *curves]
+            stages += ["results", *curves | coupled]
         results["timings_s"] = self.folder.seconds(stages)
 
     def _flow_inputs(self) -> tuple[Any, ...]:
@@ -154,6 +179,16 @@ class Run:
             if compute or folder.current(name, inputs) is not None
         }
 
+    def _coupled(self, compute: bool) -> dict[str, Product]:
+        found = {}
+        for method in self.simulation.coupled:
+            stage = CoupledStage(method, self.simulation, self.folder, self.foam)
+            edited = stage.write(self.templates, self.mean.folder, self.cores)
+            self.edited += [f"{method}/{name}" for name in edited]
+            if product := stage.product(compute):
+                found[method] = product
+        return found
+
     def _settings_warnings(self) -> list[str]:
         warnings = []
         if self.edited:
@@ -163,7 +198,8 @@ class Run:
                 "These overrides add entries that the templates do not have. OpenFOAM ignores a "
                 f"misspelt one: {'; '.join(added)}."
             )
-        if (loading := self.simulation.stream.loading) > DILUTE_LOADING:
+        loading = self.simulation.stream.loading
+        if loading > DILUTE_LOADING and not self.simulation.coupled:
             warnings.append(
                 f"The CFD leaves out the dust's effect on the gas, which matters at {loading:.2g} "
                 "kg/kg. The models that allow for loading show its direction and size."

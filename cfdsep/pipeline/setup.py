@@ -82,6 +82,10 @@ def flow_context(
     }
 
 
+def ranks_for(cells: int, cores: int) -> int:
+    return max(1, min(cores, cells // CELLS_PER_RANK))
+
+
 def script_environment(foam: OpenFoam | None) -> dict[str, str] | None:
     return fetched_variables(foam.fetched_into) if foam and foam.fetched_into else None
 
@@ -92,7 +96,7 @@ def case_stage(
     """Runs every time, because only a comparison with the files shows the user's edits."""
     started = time.monotonic()
     mesh = PolyMesh.read(folder.foam)
-    ranks = max(1, min(cores, mesh.cells // CELLS_PER_RANK))
+    ranks = ranks_for(mesh.cells, cores)
     context = flow_context(simulation, mesh.centres, ranks, foam, folder.edition)
     files = templates.render("flow", context)
     product = {"edited": write_generated(folder, folder.foam, files)}

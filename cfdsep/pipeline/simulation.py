@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cfdsep.casefile.case import Case, Device
-from cfdsep.casefile.cfd import REFINEMENT
+from cfdsep.casefile.cfd import COUPLED_SOLVERS, REFINEMENT
 from cfdsep.errors import BadValueError
 from cfdsep.foam.monitors import Monitor
 from cfdsep.foam.porous import PorousZone
@@ -17,7 +17,7 @@ from cfdsep.foam.schedule import Schedule, Signals
 from cfdsep.foam.swirl_inlet import SwirlInlet
 from cfdsep.foam.turbulence import TURBULENCE_MODELS
 from cfdsep.meshing.domain import Domain, Role
-from cfdsep.physics.grade import Curve
+from cfdsep.physics.grade import Curve, preferred_sizes
 from cfdsep.processes import available_memory
 from cfdsep.results.fields import MeanFlow
 
@@ -47,6 +47,7 @@ def refuse_beyond_memory(cells: int, key: str, remedy: str) -> None:
 class Simulation(ABC):
     default_turbulence: ClassVar[str]
     particle_methods: ClassVar[tuple[str, ...]] = ()  # all of which run by default
+    coupled_methods: ClassVar[tuple[str, ...]] = ()  # which run on request
     exports: ClassVar[tuple[str, ...]] = ("geometry.stl", "mesh.vtu", "mesh.msh")
     parcels: ClassVar[Parcels] = Parcels()
     tetrahedral: ClassVar[bool] = False
@@ -62,10 +63,10 @@ class Simulation(ABC):
         self.refinement = self._refinement(draft_cells)
         chosen = case.cfd.particles
         self.particles = list(dict.fromkeys(self.particle_methods if chosen is None else chosen))
-        for method in set(self.particles) - set(self.particle_methods):
-            remedy = (
-                f"Use {list(self.particle_methods)}." if self.particle_methods else "Remove it."
-            )
+        self.coupled = [method for method in self.particles if method in COUPLED_SOLVERS]
+        suitable = [*self.particle_methods, *self.coupled_methods]
+        for method in (one for one in self.particles if one not in suitable):
+            remedy = f"Use {suitable}." if suitable else "Remove it."
             raise BadValueError("cfd.particles", f"{method!r} does not suit this case. {remedy}")
 
     @property
@@ -121,6 +122,19 @@ class Simulation(ABC):
 
     def expected_cut_size(self) -> float:
         """For the particle methods: a model's estimate. It only places the computed sizes."""
+        raise NotImplementedError
+
+    def tracer_size(self) -> float:
+        return float(preferred_sizes(0, self.expected_cut_size() / 25)[-1])
+
+    def parcel_courant(self, crossing_time: float, size: float = 0.0) -> float:
+        """A step dt turns the relaxation time τ into (dt/2) coth(dt/2τ): 1 % more for dt = τ/3."""
+        size = max(size, self.expected_cut_size())
+        relaxation = float(self.stream.relaxation_time(np.array(size)))
+        return min(relaxation / 3 / crossing_time, self.parcels.largest_courant)
+
+    def tangential_loss(self) -> float:
+        """For the coupled methods: the share of its speed along a wall that an impact takes."""
         raise NotImplementedError
 
     def turnover_time(self) -> float:

@@ -4,7 +4,6 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +14,16 @@ from cfdsep.foam.openfoam import OpenFoam
 from cfdsep.foam.times import remove
 from cfdsep.meshing.domain import Role
 from cfdsep.physics.grade import cut_size, preferred_sizes
+from cfdsep.pipeline.counts import counted_curve, is_last_size
 from cfdsep.pipeline.folder import Product, RunFolder
+from cfdsep.pipeline.mesh import link_mesh
 from cfdsep.pipeline.setup import script_environment
 from cfdsep.pipeline.simulation import Simulation
 from cfdsep.progress import Task, say
 from cfdsep.results.carrier import GRAVITY_VECTOR, Carrier
-from cfdsep.results.checks import check
 from cfdsep.results.parcels import Fates
 from cfdsep.results.release import crossing_time, parcel_velocity, release_points
 
-TRACER_LIMIT = 0.15
-UNRESOLVED_LIMIT = 0.10
-FEW_ESCAPE = 0.02
 RESIDENCE_TIMES = 10
 LOG_EVERY = 20
 DRAWN_PARCELS = 3
@@ -75,23 +72,22 @@ class Tracking:
     def run(self, cores: int) -> tuple[Product, list[Path]]:
         say(f"Tracking {self.count} parcels of each size.")
         files = self._prepare()
-        tracer_size = preferred_sizes(0, self.expected / 25)[-1]
+        tracer_size = self.simulation.tracer_size()
         sizes = preferred_sizes(0.28 * self.expected, 20 * self.expected).tolist()
         sizes = sizes[:: self.simulation.parcels.size_stride]
-        found = self._track_until(cores, [tracer_size, *sizes], _is_last_size)
+        found = self._track_until(cores, [tracer_size, *sizes], is_last_size)
         tracer = found.pop(tracer_size)
         if found[sizes[0]].collected > 0.35 * self.count:  # the model has misplaced the curve
             finer = preferred_sizes(2 * tracer_size, 0.99 * sizes[0])[::-1].tolist()
             found |= self._track_until(cores, finer, lambda f: f.collected < 0.25 * self.count)
-        product = _summary(
-            dict(sorted(found.items())), tracer, self.simulation.parcels.against_tracers
-        ) | {"tracer_d_m": tracer_size}
+        remedy = self.simulation.parcels.against_tracers
+        product = counted_curve("Tracking", dict(sorted(found.items())), tracer, remedy)
+        product["tracer_d_m"] = tracer_size
         return product | {"tracks": self._record_tracks(product, cores)}, files
 
     def _prepare(self) -> list[Path]:
         remove(self.case / "sizes")
-        remove(link := self.case / "constant" / "polyMesh")
-        link.symlink_to(Path("..", "..", "foam", "constant", "polyMesh"))
+        link_mesh(self.case)
         for name, count in (("counted", self.count), ("drawn", DRAWN_PARCELS)):
             cloud.write_release_points(
                 self.case, name, points := release_points(self.carrier, count)
@@ -133,11 +129,8 @@ class Tracking:
         return self.case / "sizes" / f"{size * 1e6:g}um-{purpose}"
 
     def _track(self, size: float, purpose: str) -> str:
-        stream = self.simulation.stream
-        # A step dt turns the relaxation time τ into (dt/2) coth(dt/2τ): 1 % more for dt = τ/3.
-        relaxation = float(stream.relaxation_time(np.array(max(size, self.expected))))
-        courant = min(relaxation / 3 / self.eddy_life, self.simulation.parcels.largest_courant)
-        diameter = float(stream.no_slip_size(np.array(size)))
+        courant = self.simulation.parcel_courant(self.eddy_life, size)
+        diameter = float(self.simulation.stream.no_slip_size(np.array(size)))
         folder = self._folder(size, purpose)
         return cloud.track(
             self.foam, folder, diameter, courant, purpose, purpose == "drawn", self.cancel
@@ -155,41 +148,3 @@ class Tracking:
             {"d_m": size, "case": str(self._folder(size, "drawn").relative_to(self.case.parent))}
             for size in drawn
         ]
-
-
-def _is_last_size(fates: Fates) -> bool:
-    """Coarser dust tells nothing new, and comes to circle for good in eddies such as the one under
-    a cyclone's roof, from which only collisions would free it.
-    """
-    held = fates.unresolved > UNRESOLVED_LIMIT * fates.injected
-    return fates.escaped <= (UNRESOLVED_LIMIT if held else FEW_ESCAPE) * fates.injected
-
-
-def _summary(found: dict[float, Fates], tracer: Fates, against_tracers: str) -> Product:
-    every = found.values()
-    tracer_collected = tracer.collected / tracer.injected
-    unresolved = max(fates.unresolved / fates.injected for fates in (*every, tracer))
-    return {
-        "d_m": list(found),
-        "efficiency": [fates.collected / fates.injected for fates in every],
-        "unresolved": [fates.unresolved / fates.injected for fates in every],
-        "low": [fates.efficiency_range[0] for fates in every],
-        "high": [fates.efficiency_range[1] for fates in every],
-        "counts": {key: [getattr(fates, key) for fates in every] for key in asdict(tracer)},
-        "tracer_collected": tracer_collected,
-        "tracer_counts": asdict(tracer),
-        "checks": [
-            check(
-                "Tracking: tracers",
-                tracer_collected <= TRACER_LIMIT,
-                f"{tracer_collected:.1%} are collected (limit {TRACER_LIMIT:.0%})",
-                f"That much of the fine dust's efficiency is not separation. {against_tracers}",
-            ),
-            check(
-                "Tracking: unresolved parcels",
-                unresolved <= UNRESOLVED_LIMIT,
-                f"up to {unresolved:.1%} of a size are still inside (limit {UNRESOLVED_LIMIT:.0%})",
-                "They count as not collected, so read the tracked efficiency as its range.",
-            ),
-        ],
-    }

@@ -12,7 +12,7 @@ import jinja2
 
 from cfdsep.casefile.case import Case
 from cfdsep.pipeline.results import ON_FLOW
-from cfdsep.report import convergence, plant, wording
+from cfdsep.report import convergence, coupled, plant, wording
 
 LIBRARIES = ("gmsh", "pyvista", "foamlib", "numpy", "scipy")
 
@@ -56,6 +56,7 @@ def report_page(
         assumptions=_assumptions(results) + device.assumptions(results),
         pictures=pictures,
         convergence=convergence,
+        coupled=coupled,
         date=datetime.date.today().isoformat(),
         versions={"Python": platform.python_version()}
         | {name: version(name) for name in LIBRARIES},
@@ -75,16 +76,19 @@ def _assumptions(results: Mapping[str, Any]) -> list[str]:
     if "pressure_drop_Pa" in results:
         roughness = case["cfd"]["wall_roughness"]
         walls = f"a sand roughness of {roughness * 1e3:g} mm" if roughness else "smooth walls"
+        exception = ", but for the coupled runs" if "coupled" in results else ""
         found.append(
             f"The CFD has a uniform inflow, a uniform outlet pressure and {walls}. The dust does "
-            "not act on the gas. Standard errors and intervals are statistical: they leave out "
-            "the errors of mesh, time step and turbulence model, which are larger."
+            f"not act on the gas{exception}. Standard errors and intervals are statistical: they "
+            "leave out the errors of mesh, time step and turbulence model, which are larger."
         )
     if "drift" in curves:
         found.append(
             "Drift flux: particles follow the gas closely and stay where they reach a raw-gas wall. "
             "Nothing is lifted again."
         )
+    if "coupled" in results:
+        found.append(coupled.ASSUMPTIONS)
     if curves.keys() - {ON_FLOW}:
         found.append(
             "Beyond the computed sizes, penetration is taken to fall with the square of the "

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from matplotlib.image import imread
 from cfdsep.casefile.case import Case
 from cfdsep.foam.child import RENDERING_LIBRARIES, call_in_child
 from cfdsep.pipeline.folder import RunFolder
-from cfdsep.report import plots
+from cfdsep.report import coupled, plots
 from cfdsep.report.presentation import Picture
 from cfdsep.report.style import STYLE, page_figure
 from cfdsep.results.fields import MeanFlow
@@ -67,6 +68,12 @@ def make_pictures(case: Case, results: Mapping[str, Any], folder: RunFolder) -> 
         )
     if "tracking" in curves:
         gallery.add("tracks", lambda: _tracks(curves["tracking"]["tracks"], folder))
+    for name, run in results.get("coupled", {}).items():
+        if run["flow"]["history"]:
+            gallery.add(name, partial(coupled.history_plot, name, run))
+        if impacts := run.get("wall_impacts"):
+            walls = folder.path / impacts["file"]
+            gallery.add(f"{name} wall", partial(device.wall_pictures, name, walls))
     return gallery
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cfdsep.pipeline.results import ON_FLOW, like
+from cfdsep.pipeline.results import LOADED, ON_FLOW, like
 from cfdsep.report.presentation import Picture
 from cfdsep.report.style import COLOURS, INK, page_figure, size_axis
 from cfdsep.report.wording import label
@@ -18,7 +18,7 @@ def grade_plot(results: Mapping[str, Any]) -> Picture:
     figure = page_figure(4.2)
     axes = figure.subplots()
     colours, computed = cycle(COLOURS), results.get("grade", {})
-    method = next(iter(computed), ON_FLOW)
+    method = next((name for name in computed if name in LOADED), next(iter(computed), ON_FLOW))
     for name, curve in computed.items():
         sizes, efficiency = np.array(curve["d_m"]) * 1e6, np.array(curve["efficiency"]) * 100
         look: Any = {"color": next(colours), "label": label(name), "linewidth": 2.2, "zorder": 3}
@@ -46,9 +46,13 @@ def grade_plot(results: Mapping[str, Any]) -> Picture:
     names = [label(name) for name in (*computed, *models)]
     axes.legend([handles[name] for name in names], names)
     caption = "Grade curves by physical diameter."
-    if method != ON_FLOW and models:
+    if method not in LOADED and models:
         caption += " The models are drawn at zero loading, like the CFD."
-    if "tracking" in computed:
+    elif method != ON_FLOW:
+        caption += " The models are drawn at the case's loading."
+        if dilute := [name for name in computed if name not in LOADED]:
+            caption += f" For dilute dust: {' and '.join(dilute)}."
+    if any("low" in curve for curve in computed.values()):
         caption += " Bars: 95 % interval of the count, widened by the unresolved parcels."
     return Picture("grade", caption, figure)
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 if TYPE_CHECKING:
@@ -53,4 +54,8 @@ class Presentation(ABC):
         return []
 
     def flow_pictures(self, flow: "MeanFlow", results: Mapping[str, Any]) -> list[Picture]:
+        return []
+
+    def wall_pictures(self, method: str, walls: Path) -> list[Picture]:
+        """Of a coupled run's map of wall impacts."""
         return []

@@ -42,6 +42,10 @@ def _pressure_drops(results: Mapping[str, Any]) -> Rows:
     status, errors = results.get("status", UNJUDGED), results.get("standard_error_Pa", {})
     for name, drop in results.get("pressure_drop_Pa", {}).items():
         yield ["cfd", status, name, drop, errors.get(name)]
+    for method, run in results.get("coupled", {}).items():
+        for label, prefix in ((method, ""), (f"{method}, clean gas", "clean_")):
+            for name, drop in run.get(f"{prefix}pressure_drop_Pa", {}).items():
+                yield [label, status, name, drop, run[f"{prefix}standard_error_Pa"][name]]
     for name, drop in results.get("pressure_parts_Pa", {}).items():
         yield ["cfd", status, f"part: {name}", drop, None]
     for name, model in results["models"].items():

@@ -13,6 +13,8 @@ MOST_NAMED = 10  # designs
 LABELS = MODEL_LABELS | {
     "drift": "CFD, drift flux",
     "tracking": "CFD, tracked parcels",
+    "dpm": "CFD, DPMFoam",
+    "mppic": "CFD, MPPICFoam",
     "computed-flow": "Model on the computed flow",
     "even-split": "Given cell, even split",
 }
@@ -140,14 +142,23 @@ def overview(results: Mapping[str, Any]) -> list[list[str]]:
         emissions = (number(clean, scale) for scale in scales.values())
         rows.append([name, pressure, cut, percent(entry.get("total_efficiency")), *emissions])
 
-    for index, (name, drop) in enumerate(results.get("pressure_drop_Pa", {}).items()):
-        if index == 0 or any(
-            model["pressure_definition"] == name for model in results["models"].values()
-        ):
-            error = f" ± {error_of(results, name)}".removesuffix(" ± 0")
-            add("CFD, flow", f"{number(drop)}{error} ({name})", {})
+    def drops_of(run: Mapping[str, Any]) -> list[str]:
+        """The headline one, and those that a model has too."""
+        compared = {model["pressure_definition"] for model in results["models"].values()}
+        return [
+            f"{number(drop)} ± {error_of(run, name)}".removesuffix(" ± 0") + f" ({name})"
+            for index, (name, drop) in enumerate(run.get("pressure_drop_Pa", {}).items())
+            if index == 0 or name in compared
+        ]
+
+    coupled = results.get("coupled", {})
+    for drop in drops_of(results):
+        add("CFD, clean gas" if coupled else "CFD, flow", drop, {})
     for name, curve in results.get("grade", {}).items():
-        add(label(name), NONE, curve)
+        first, *others = drops_of(coupled.get(name, {})) or [NONE]
+        add(label(name), first, curve)
+        for drop in others:
+            add(label(name), drop, {})
     for name, model in results["models"].items():
         definition = f" ({model['pressure_definition']})" if model["pressure_definition"] else ""
         add(label(name), number(model["pressure_drop_Pa"]) + definition, model)

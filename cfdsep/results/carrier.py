@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfdsep.foam.polymesh import PolyMesh, dot
+from cfdsep.foam.polymesh import PolyMesh
 from cfdsep.meshing.domain import Domain, Role
 from cfdsep.physics.gas import GRAVITY
 from cfdsep.results.fields import MeanFlow
@@ -31,11 +31,6 @@ class Carrier:
 
     def faces(self, *roles: Role) -> np.ndarray:
         return self.mesh.faces_of(self.domain.names(*roles))
-
-    def conductance(self) -> np.ndarray:
-        """Area over distance, for each inner face."""
-        mesh = self.mesh
-        return (mesh.face_areas / dot(mesh.spans, mesh.face_normals))[mesh.inner]
 
 
 def resolved_viscosity(mesh: PolyMesh, velocity: np.ndarray, stress: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ class DriftFlux:
         gradient = mesh.to_faces @ mesh.gradient(pressure)
         flux = dot(gradient + GRAVITY_VECTOR, mesh.face_vectors)
         rise = pressure[mesh.neighbour] - pressure[mesh.owner[mesh.inner]]
-        flux[mesh.inner] += (rise - dot(gradient, mesh.spans)[mesh.inner]) * carrier.conductance()
+        flux[mesh.inner] += (rise - dot(gradient, mesh.spans)[mesh.inner]) * mesh.conductance
 
         # The solver holds grad(p) at zero on a wall, and so doubles it on the wall cell's far side.
         # The turning of that cell's own gas gives the true value.
@@ -70,5 +70,6 @@ class DriftFlux:
     @cached_property
     def _transport(self) -> Transport:
         mesh = self.carrier.mesh
-        diffusivity = (mesh.to_faces @ self.carrier.diffusivity)[mesh.inner]
-        return Transport(mesh, diffusivity * self.carrier.conductance())
+        # The two half cells resist in series. Their plain mean would leak dust into calm cells.
+        resistance = mesh.to_faces @ (1 / np.maximum(self.carrier.diffusivity, 1e-30))
+        return Transport(mesh, mesh.conductance / resistance[mesh.inner])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cfdsep.foam.polymesh import PolyMesh
 from cfdsep.meshing.domain import Role
 from cfdsep.results.carrier import Carrier
 
@@ -35,11 +36,15 @@ def parcel_velocity(carrier: Carrier) -> np.ndarray:
     The velocity is rebuilt from the face fluxes: in a strong swirl, the solver's cell velocities
     have radial errors as large as the drift of the cut size.
     """
-    mesh, diffusivity = carrier.mesh, carrier.diffusivity
-    flux = carrier.flux.copy()
-    rise = diffusivity[mesh.neighbour] - diffusivity[mesh.owner[mesh.inner]]
-    flux[mesh.inner] += rise * carrier.conductance()
-    return mesh.velocity_of(flux)
+    return carrier.mesh.velocity_of(carrier.flux + gradient_flux(carrier.mesh, carrier.diffusivity))
+
+
+def gradient_flux(mesh: PolyMesh, values: np.ndarray) -> np.ndarray:
+    """grad(values)·S by face, and none through the boundary."""
+    flux = np.zeros(len(mesh.owner))
+    rise = values[mesh.neighbour] - values[mesh.owner[mesh.inner]]
+    flux[mesh.inner] = rise * mesh.conductance
+    return flux
 
 
 def crossing_time(carrier: Carrier) -> float:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyvista as pv
 
 from cfdsep.errors import InputError
 from cfdsep.foam.parser import DamagedError
@@ -16,6 +15,7 @@ from cfdsep.foam.polymesh import PolyMesh, dot
 from cfdsep.foam.snapshot import Snapshot
 from cfdsep.foam.stored import Field
 from cfdsep.results.fields import MeanFlow, read_case
+from cfdsep.results.surfaces import surface_of
 
 KINEMATIC, PASCALS = (0, 2, -2), (1, -1, -2)
 VOLUME_FLUX, MASS_FLUX = (0, 3, -1), (1, 0, -1)
@@ -117,7 +117,7 @@ class Solution(MeanFlow):
         if (grid.n_cells, grid.n_points) != (mesh.cells, len(mesh.points)):
             raise DamagedError(mesh.folder, "has cells that VTK cannot represent")
         grid.points = mesh.points
-        patches = {name: self._surface(faces) for name, faces in mesh.patches.items()}
+        patches = {name: surface_of(mesh, mesh.faces_of([name])) for name in mesh.patches}
         for name, field in self._arrays():
             grid.cell_data[name] = field.inside
             for patch, faces in mesh.patches.items():
@@ -132,14 +132,6 @@ class Solution(MeanFlow):
         stress = (part[:, _AS_VTK_ORDERS] for part in (self.stress.inside, self.stress.boundary))
         yield "UPrime2Mean", Field((), *stress)
         yield "nutMean", self.snapshot.read("eddy_viscosity") or self._uniform(0.0)
-
-    def _surface(self, faces: slice) -> Any:
-        starts = self.mesh.face_starts[faces.start : faces.stop + 1]
-        used, corners = np.unique(
-            self.mesh.face_points[starts[0] : starts[-1]], return_inverse=True
-        )
-        listed = np.insert(corners, starts[:-1] - starts[0], np.diff(starts))
-        return pv.PolyData(self.mesh.points[used], faces=listed) if len(used) else pv.PolyData()
 
     def _uniform(self, value: Any) -> Field:
         counts = self.mesh.cells, len(self.mesh.owner) - len(self.mesh.neighbour)

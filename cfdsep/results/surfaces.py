@@ -3,9 +3,21 @@
 from typing import Any
 
 import numpy as np
+import pyvista as pv
 
 from cfdsep.foam.monitors import Plane, Vector
+from cfdsep.foam.polymesh import PolyMesh
 from cfdsep.results.fields import MeanFlow
+
+
+def surface_of(mesh: PolyMesh, faces: np.ndarray) -> Any:
+    if not len(faces):
+        return pv.PolyData()
+    sides = np.diff(mesh.face_starts)[faces]
+    starts = np.cumsum(sides) - sides
+    listed = np.repeat(mesh.face_starts[faces] - starts, sides) + np.arange(sides.sum())
+    used, corners = np.unique(mesh.face_points[listed], return_inverse=True)
+    return pv.PolyData(mesh.points[used], faces=np.insert(corners, starts, sides))
 
 
 def section(flow: MeanFlow, plane: Plane) -> Any:

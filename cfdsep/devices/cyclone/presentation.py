@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
 from cfdsep.devices.cyclone.drawing import draw_cyclone
+from cfdsep.devices.cyclone.wall_map import draw_wall_map
 from cfdsep.report.presentation import Picture, Presentation
 from cfdsep.report.sections import cut, draw_cells, draw_field
 from cfdsep.report.style import COLOURS, page_figure
@@ -81,6 +83,15 @@ class CyclonePresentation(Presentation):
 
     def flow_pictures(self, flow: MeanFlow, results: Mapping[str, Any]) -> list[Picture]:
         return [self._sections(flow), self._plan(flow), self._profiles(results["profiles"])]
+
+    def wall_pictures(self, method: str, walls: Path) -> list[Picture]:
+        start = "the -y axis" if self.cyclone.vanes else "where the inlet's outer wall joins it"
+        caption = (
+            f"The outer wall, unrolled in the gas's direction from {start}. Left: the mass that hits "
+            "a square metre, over the mass fed. Right: wear by Finnie's law, over its mean on all "
+            "walls. Both show where, not how much: the number of impacts depends on the mesh."
+        )
+        return [Picture(f"{method}-wall", caption, draw_wall_map(self.cyclone, walls))]
 
     def assumptions(self, results: Mapping[str, Any]) -> list[str]:
         constants = results["case"]["cyclone"]["models"]

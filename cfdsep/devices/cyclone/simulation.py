@@ -24,12 +24,14 @@ from cfdsep.results.fields import MeanFlow
 from cfdsep.separators.cyclone import Cyclone
 
 TRAVERSES = (0.1, 0.35, 0.65)  # shares of the way from the finder's lip to the end of the vortex
+DUST_FRICTION = 0.3  # assumed, for mineral dust on steel
 PLAUSIBLE_LOSS = (0.55, 1.5)  # wider than the models' spread among themselves
 
 
 class CycloneSimulation(Simulation):
     default_turbulence = "WALE"
     particle_methods = ("drift", "tracking")
+    coupled_methods = ("dpm", "mppic")
     parcels = Parcels(
         against_tracers="Much gas enters the dust outlet. A bin or a vortex limiter lessens that. So "
         'does collect_on = "floor" under [cfd], which also raises the tracked cut size.'
@@ -44,6 +46,7 @@ class CycloneSimulation(Simulation):
         domain = cyclone_domain.cyclone_domain(cyclone, floor_only=case.cfd.collect_on == "floor")
         super().__init__(case, domain, draft_cells)
         layout = cyclone_layout(cyclone, self.refinement)
+        self._around = layout.around
         self.cells = layout.cells(cyclone)
         self.mesher = "cfdsep.meshing.cyclone:generate", (replace(cyclone, shape=None), layout)
         self.tap = Plane((0, 0, cyclone_domain.TAP_HEIGHT * cyclone.diameter), (0, 0, 1))
@@ -152,6 +155,10 @@ class CycloneSimulation(Simulation):
     def expected_cut_size(self) -> float:
         assert self._model.curve is not None
         return cut_size_of(self._model.curve) or self._model.details["main_cut_size_m"]
+
+    def tangential_loss(self) -> float:
+        """Coulomb's friction, for a parcel that hits each facet of the barrel once."""
+        return round(DUST_FRICTION * 2 * math.pi / self._around, 4)
 
     def turnover_time(self) -> float:
         axial = self.stream.flow / self.cyclone.finder_area

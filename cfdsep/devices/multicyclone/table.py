@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from cfdsep.casefile.cfd import COUPLED_SOLVERS
 from cfdsep.casefile.duct import DuctTable
 from cfdsep.casefile.finished_run import finished_run, points_of
 from cfdsep.casefile.table import Table
@@ -45,7 +46,14 @@ def read_cell_run(folder: Path) -> tuple[dict[str, Any], ComputedCell]:
         gas, dust = case["gas"], case["dust"]
         state = Gas(*(gas[key] for key in (*STATE_KEYS, "composition")))
         stream = Stream(state, Dust(dust["density"], slip=dust["slip"]), gas["flow"])
-        sizes, efficiencies = points_of(next(iter(results["grade"].values())))
+        dilute = [one for name, one in results["grade"].items() if name not in COUPLED_SOLVERS]
+        if not dilute:
+            raise BadValueError(
+                "cell_run",
+                f"{folder} has curves at one loading only, which cannot be scaled to other flows. Add "
+                '"drift" to its particles, and run it again.',
+            )
+        sizes, efficiencies = points_of(dilute[0])
         speed, loss = gas["inlet_velocity"], results["pressure_drop_Pa"]["loss"]
         loss += results.get("vanes", {}).get("estimated_loss_Pa", 0.0)  # which the CFD leaves out
         if not min(speed, loss, dust["density"], *(gas[key] for key in ("flow", *STATE_KEYS))) > 0:

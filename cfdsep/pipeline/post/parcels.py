@@ -6,9 +6,9 @@ import numpy as np
 
 from cfdsep.foam.ledger import Ledger, Tally
 from cfdsep.physics.grade import preferred_sizes
+from cfdsep.pipeline.counts import UNRESOLVED_LIMIT
 from cfdsep.pipeline.folder import Product
 from cfdsep.pipeline.post.ends import Ends
-from cfdsep.pipeline.tracking import UNRESOLVED_LIMIT
 from cfdsep.results.checks import check
 from cfdsep.results.parcels import efficiency_range
 

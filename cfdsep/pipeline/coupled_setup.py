@@ -1,0 +1,173 @@
+"""The case for DPMFoam or MPPICFoam: when the dust is fed and counted, and in which sizes."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cfdsep.casefile.cfd import COUPLED_SOLVERS
+from cfdsep.errors import BadValueError
+from cfdsep.foam.openfoam import OpenFoam
+from cfdsep.foam.schedule import Schedule
+from cfdsep.foam.stored import Store
+from cfdsep.foam.wall_law import WallLaw
+from cfdsep.meshing.domain import Role
+from cfdsep.physics.grade import preferred_sizes
+from cfdsep.pipeline.setup import monitors_of, script_environment
+from cfdsep.pipeline.simulation import Simulation
+from cfdsep.results.carrier import GRAVITY_VECTOR
+from cfdsep.results.release import gradient_flux
+
+# In legs, of a quarter of the residence time.
+SETTLING, CLEAN, LOADING, COUNTING, RELEASE = 3, 4, 8, 16, 2
+FEED = 4000
+FEWEST_STEPS = 20  # of a phase
+
+LOAD_CLASSES = 15
+CELLS_PER_LOAD_PARCEL = 9  # of those fed in one residence time
+SUBGRID_CONSTANT = 0.094
+
+
+@dataclass(frozen=True)
+class Timetable(Schedule):
+    """Clean gas, then dust, then counted parcels as well. The solver's files fix these times."""
+
+    clean_start: float = 0.0
+    dust_start: float = 0.0
+
+    @property
+    def _last_window_start(self) -> float:
+        return self.settling
+
+
+@dataclass(frozen=True)
+class Feed:
+    load_sizes: list[float]  # each the middle of an equal share of the mass
+    counted_sizes: list[float]  # the tracer first
+    mass_flow: float
+
+    @classmethod
+    def of(cls, simulation: Simulation) -> "Feed":
+        stream, expected = simulation.stream, simulation.expected_cut_size()
+        assert stream.dust.sizes is not None
+        shares = (np.arange(LOAD_CLASSES) + 0.5) / LOAD_CLASSES
+        return cls(
+            [float(f"{stream.dust.sizes.quantile(share):.4g}") for share in shares.tolist()],
+            [simulation.tracer_size(), *preferred_sizes(0.28 * expected, 6 * expected).tolist()],
+            stream.dust.concentration * stream.flow,
+        )
+
+
+@dataclass(frozen=True)
+class Start:
+    """What the flow stage hands over."""
+
+    velocity: np.ndarray
+    subgrid_energy: np.ndarray
+    walk_drift: np.ndarray
+    step: float
+
+    @classmethod
+    def read(cls, time_folder: Path) -> "Start":
+        case, time = time_folder.parent, time_folder.name
+        store = Store(case, (case,))
+        viscosity = np.maximum(store.field(time, "nutMean").inside, 0)
+        mesh = store.joined(time).mesh
+        return cls(
+            store.field(time, "U", (3,)).inside,
+            (viscosity / (SUBGRID_CONSTANT * np.cbrt(mesh.volumes))) ** 2,
+            mesh.velocity_of(gradient_flux(mesh, viscosity)),
+            float(f"{store.shared(f'{time}/uniform/time')['deltaT']:.2g}"),
+        )
+
+
+def check_coupled(simulation: Simulation) -> None:
+    cfd, dust = simulation.case.cfd, simulation.stream.dust
+    if not simulation.coupled:
+        for key in cfd.given("loading_time", "counting_time"):
+            raise BadValueError(f"cfd.{key}", 'belongs to particles = ["dpm"] or ["mppic"].')
+        return
+    needs = f"{simulation.coupled[0]!r} under cfd.particles"
+    if dust.sizes is None:
+        raise BadValueError("dust", f"{needs} feeds your dust. Give median and spread, or a file.")
+    if not dust.concentration:
+        raise BadValueError(
+            "dust.concentration", f'{needs} feeds your dust. Give it, such as "0.1 kg/kg".'
+        )
+    if simulation.turbulence.steady:
+        raise BadValueError("cfd.turbulence", f'{needs} starts from an LES. Use "WALE".')
+    if cfd.wall_roughness:
+        raise BadValueError(
+            "cfd.wall_roughness", f'{needs} has smooth walls only. Remove it, or use "tracking".'
+        )
+    shortest = FEWEST_STEPS * simulation.schedule().first_step
+    for key in cfd.given("loading_time", "counting_time"):
+        if getattr(cfd, key) < shortest:
+            raise BadValueError(f"cfd.{key}", f"is only a few steps. Give at least {shortest:g} s.")
+
+
+def timetable_of(simulation: Simulation) -> Timetable:
+    """A shorter `loading_time` shortens the phases before it alike."""
+    cfd, flow = simulation.case.cfd, simulation.schedule()
+    loading = cfd.loading_time or LOADING * flow.leg
+    counting = cfd.counting_time or COUNTING * flow.leg
+    unit = min(flow.leg, loading / LOADING)
+    dust_start = (SETTLING + CLEAN) * unit
+    count_start = float(f"{dust_start + loading:.6g}")
+    return Timetable(
+        flow.first_step,
+        flow.leg,
+        count_start,
+        counting,
+        count_start + counting,
+        flow.drift_tolerance,
+        fixed_averaging=True,
+        clean_start=SETTLING * unit,
+        dust_start=dust_start,
+    )
+
+
+def coupled_context(
+    simulation: Simulation, method: str, start: Start, ranks: int, foam: OpenFoam | None
+) -> dict[str, Any]:
+    """The names that a coupled template can use. None depends on `counting_time`."""
+    stream, timetable, feed = simulation.stream, timetable_of(simulation), Feed.of(simulation)
+    release = RELEASE / CLEAN * (timetable.dust_start - timetable.clean_start)
+    (inlet,) = simulation.domain.names(Role.INLET)
+    load_rate = simulation.cells / CELLS_PER_LOAD_PARCEL / simulation.residence_time
+    return {
+        "solver": COUPLED_SOLVERS[method],
+        "patches": simulation.domain.patches,
+        "inlet": inlet,
+        "flow": stream.flow,
+        "swirl_inlet": simulation.swirl_inlet,
+        "gas": stream.gas,
+        "particle_density": stream.dust.density,
+        "gravity": GRAVITY_VECTOR,
+        "wall_law": WallLaw(),
+        "starting_velocity": start.velocity,
+        "subgrid_energy": start.subgrid_energy,
+        "subgrid_constant": SUBGRID_CONSTANT,
+        "walk_drift": start.walk_drift,
+        "stokes_drag": 3 * math.pi * stream.gas.viscosity,
+        "step": start.step,
+        "leg": timetable.leg,
+        "usual_end": timetable.settling + COUNTING * timetable.leg,
+        "dust_start": timetable.dust_start,
+        "feed_time": FEED * timetable.leg,
+        "class_mass": feed.mass_flow * FEED * timetable.leg / LOAD_CLASSES,
+        "load_sizes": stream.no_slip_size(np.array(feed.load_sizes)),
+        "load_rate": math.ceil(load_rate / LOAD_CLASSES),
+        "count_start": timetable.settling,
+        "release_time": release,
+        "counted_sizes": stream.no_slip_size(np.array(feed.counted_sizes)),
+        "counted_rate": simulation.case.cfd.parcels / release,
+        "parcel_courant": float(f"{simulation.parcel_courant(start.step):.2g}"),
+        "tangential_loss": simulation.tangential_loss(),
+        "monitors": monitors_of(simulation),
+        "sample_every": 2,
+        "ranks": ranks,
+        "fetched": script_environment(foam),
+    }

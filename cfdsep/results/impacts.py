@@ -1,0 +1,41 @@
+"""Where the dust hits the walls, and where it wears them."""
+
+from typing import Any
+
+import numpy as np
+
+from cfdsep.errors import RunError
+from cfdsep.foam.ledger import Ledger
+from cfdsep.meshing.domain import Domain, Role
+from cfdsep.results.surfaces import surface_of
+
+FILE = "wall_impacts.vtp"
+IMPACTS, WEAR = "impacts_per_m2", "relative_wear"
+
+
+def impact_map(ledger: Ledger, domain: Domain) -> dict[str, Any]:
+    """Write the map into the case, and say where its peaks are.
+
+    Impacts are the mass that hits a square metre, over the mass fed. Wear is Finnie's, over its
+    mean on the walls. The dust outlet is left out, since parcels end there.
+    """
+    store, mesh = ledger.store, ledger.store.joined(ledger.time).mesh
+    faces = mesh.faces_of(domain.names(Role.WALL, Role.BAFFLE, Role.CLEAN_WALL))
+    areas = mesh.face_areas[faces]
+    hits, wear = (
+        store.field(ledger.time, name).boundary[faces - len(mesh.neighbour)] / areas
+        for name in (f"{ledger.cloud}:impacts:mass", f"{ledger.cloud}Q")
+    )
+    if not (np.isfinite(hits).all() and np.isfinite(wear).all()):
+        raise RunError(f"{store.case}: the record of wall impacts is not finite. Run it again.")
+    maps = {IMPACTS: hits / ledger.injected[1], WEAR: wear / (np.average(wear, weights=areas) or 1)}
+    surface = surface_of(mesh, faces)
+    surface.cell_data.update(maps | {"normal": mesh.face_normals[faces]})
+    surface.save(store.case / FILE)
+    return {
+        name: {
+            "peak": float(values.max()),
+            "at_m": mesh.face_centres[faces[values.argmax()]].tolist(),
+        }
+        for name, values in maps.items()
+    }
