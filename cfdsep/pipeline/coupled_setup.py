@@ -18,16 +18,17 @@ from cfdsep.physics.grade import preferred_sizes
 from cfdsep.pipeline.setup import monitors_of, script_environment
 from cfdsep.pipeline.simulation import Simulation
 from cfdsep.results.carrier import GRAVITY_VECTOR
-from cfdsep.results.release import gradient_flux
+from cfdsep.results.release import SubgridWalk
 
 # In legs, of a quarter of the residence time.
-SETTLING, CLEAN, LOADING, COUNTING, RELEASE = 3, 4, 8, 16, 2
+SETTLING, CLEAN, LOADING, COUNTING, RELEASE = 3, 3, 8, 16, 2
 FEED = 4000
 FEWEST_STEPS = 20  # of a phase
 
 LOAD_CLASSES = 15
-CELLS_PER_LOAD_PARCEL = 9  # of those fed in one residence time
-SUBGRID_CONSTANT = 0.094
+LEAST_PARCELS = 0.02  # of the dust, for each cell and residence time
+LARGEST_COURANT = 0.1
+EDDY_STEPS = 1.5  # about the time in which the gas crosses a cell
 
 
 @dataclass(frozen=True)
@@ -65,22 +66,22 @@ class Start:
     """What the flow stage hands over."""
 
     velocity: np.ndarray
-    subgrid_energy: np.ndarray
-    walk_drift: np.ndarray
     step: float
+    walk: SubgridWalk
 
     @classmethod
     def read(cls, time_folder: Path) -> "Start":
         case, time = time_folder.parent, time_folder.name
         store = Store(case, (case,))
+        step = float(f"{store.shared(f'{time}/uniform/time')['deltaT']:.2g}")
         viscosity = np.maximum(store.field(time, "nutMean").inside, 0)
-        mesh = store.joined(time).mesh
-        return cls(
-            store.field(time, "U", (3,)).inside,
-            (viscosity / (SUBGRID_CONSTANT * np.cbrt(mesh.volumes))) ** 2,
-            mesh.velocity_of(gradient_flux(mesh, viscosity)),
-            float(f"{store.shared(f'{time}/uniform/time')['deltaT']:.2g}"),
-        )
+        walk = SubgridWalk.of(store.joined(time).mesh, viscosity, EDDY_STEPS * step)
+        return cls(store.field(time, "U", (3,)).inside, step, walk)
+
+    @classmethod
+    def any(cls) -> "Start":
+        """For trying the templates before there is a flow."""
+        return cls(np.ones((1, 3)), 1.0, SubgridWalk(1.0, np.ones(1), np.ones((1, 3))))
 
 
 def check_coupled(simulation: Simulation) -> None:
@@ -136,7 +137,9 @@ def coupled_context(
     stream, timetable, feed = simulation.stream, timetable_of(simulation), Feed.of(simulation)
     release = RELEASE / CLEAN * (timetable.dust_start - timetable.clean_start)
     (inlet,) = simulation.domain.names(Role.INLET)
-    load_rate = simulation.cells / CELLS_PER_LOAD_PARCEL / simulation.residence_time
+    # A parcel heavier than its cell's gas would jolt it.
+    load_rate = simulation.cells * max(stream.loading, LEAST_PARCELS) / simulation.residence_time
+    relaxation = float(stream.relaxation_time(np.array(simulation.expected_cut_size())))
     return {
         "solver": COUPLED_SOLVERS[method],
         "patches": simulation.domain.patches,
@@ -148,9 +151,7 @@ def coupled_context(
         "gravity": GRAVITY_VECTOR,
         "wall_law": WallLaw(),
         "starting_velocity": start.velocity,
-        "subgrid_energy": start.subgrid_energy,
-        "subgrid_constant": SUBGRID_CONSTANT,
-        "walk_drift": start.walk_drift,
+        "walk": start.walk,
         "stokes_drag": 3 * math.pi * stream.gas.viscosity,
         "step": start.step,
         "leg": timetable.leg,
@@ -164,7 +165,8 @@ def coupled_context(
         "release_time": release,
         "counted_sizes": stream.no_slip_size(np.array(feed.counted_sizes)),
         "counted_rate": simulation.case.cfd.parcels / release,
-        "parcel_courant": float(f"{simulation.parcel_courant(start.step):.2g}"),
+        # Steps of half the cut size's relaxation time, which move that size by 1 %.
+        "parcel_courant": float(f"{min(relaxation / 2 / start.step, LARGEST_COURANT):.2g}"),
         "tangential_loss": simulation.tangential_loss(),
         "monitors": monitors_of(simulation),
         "sample_every": 2,

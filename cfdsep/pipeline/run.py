@@ -55,9 +55,8 @@ def checked_simulation(case: Case) -> tuple[Simulation, Templates]:
     any_motion = {"crossing_time": 1.0, "release_velocity": (1, 0, 0)}
     templates.render("tracking", tracking_context(simulation, any_motion, None))
     check_coupled(simulation)
-    any_start = Start(np.ones((1, 3)), np.ones(1), np.ones((1, 3)), 1.0)
     for method in simulation.coupled:
-        templates.render("coupled", coupled_context(simulation, method, any_start, 1, None))
+        templates.render("coupled", coupled_context(simulation, method, Start.any(), 1, None))
     return simulation, templates
 
 

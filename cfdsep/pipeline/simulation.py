@@ -127,12 +127,6 @@ class Simulation(ABC):
     def tracer_size(self) -> float:
         return float(preferred_sizes(0, self.expected_cut_size() / 25)[-1])
 
-    def parcel_courant(self, crossing_time: float, size: float = 0.0) -> float:
-        """A step dt turns the relaxation time τ into (dt/2) coth(dt/2τ): 1 % more for dt = τ/3."""
-        size = max(size, self.expected_cut_size())
-        relaxation = float(self.stream.relaxation_time(np.array(size)))
-        return min(relaxation / 3 / crossing_time, self.parcels.largest_courant)
-
     def tangential_loss(self) -> float:
         """For the coupled methods: the share of its speed along a wall that an impact takes."""
         raise NotImplementedError

@@ -129,8 +129,11 @@ class Tracking:
         return self.case / "sizes" / f"{size * 1e6:g}um-{purpose}"
 
     def _track(self, size: float, purpose: str) -> str:
-        courant = self.simulation.parcel_courant(self.eddy_life, size)
-        diameter = float(self.simulation.stream.no_slip_size(np.array(size)))
+        stream = self.simulation.stream
+        # A step dt turns the relaxation time τ into (dt/2) coth(dt/2τ): 1 % more for dt = τ/3.
+        relaxation = float(stream.relaxation_time(np.array(max(size, self.expected))))
+        courant = min(relaxation / 3 / self.eddy_life, self.simulation.parcels.largest_courant)
+        diameter = float(stream.no_slip_size(np.array(size)))
         folder = self._folder(size, purpose)
         return cloud.track(
             self.foam, folder, diameter, courant, purpose, purpose == "drawn", self.cancel

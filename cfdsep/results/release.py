@@ -1,4 +1,6 @@
-"""Where parcels start, and the frozen flow that keeps tracers evenly mixed."""
+"""Where parcels start, and the drift that keeps randomly walking tracers evenly mixed."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -37,6 +39,27 @@ def parcel_velocity(carrier: Carrier) -> np.ndarray:
     have radial errors as large as the drift of the cut size.
     """
     return carrier.mesh.velocity_of(carrier.flux + gradient_flux(carrier.mesh, carrier.diffusivity))
+
+
+@dataclass(frozen=True)
+class SubgridWalk:
+    """A random walk with the diffusivity ν, from the fields of OpenFOAM's kEqn model.
+
+    That has ν = Ck √k Δ, and eddies that live for k/ε, which differs from cell to cell. The walk's
+    flux is then -ν (grad c + c grad ln ε), with ε ~ ν³/Δ⁴. `drift` cancels the second term.
+    """
+
+    constant: float  # Ck
+    energy: np.ndarray  # k
+    drift: np.ndarray
+
+    @classmethod
+    def of(cls, mesh: PolyMesh, viscosity: np.ndarray, median_life: float) -> "SubgridWalk":
+        width = np.cbrt(mesh.volumes)
+        constant = float(f"{np.sqrt(median_life * np.median(viscosity / width**2) / 9):.2g}")
+        by_width = (mesh.to_faces @ viscosity) * gradient_flux(mesh, np.log(width))
+        drift = mesh.velocity_of(3 * gradient_flux(mesh, viscosity) - 4 * by_width)
+        return cls(constant, (viscosity / (constant * width)) ** 2, drift)
 
 
 def gradient_flux(mesh: PolyMesh, values: np.ndarray) -> np.ndarray:
