@@ -15,7 +15,9 @@ commands = typer.Typer()
 def validate(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME]...", help="Cases or groups; by default all but qualities."),
+        typer.Argument(
+            metavar="[NAME]...", help="Cases or groups; by default all but qualities and coupled."
+        ),
     ] = None,
     output: Annotated[
         Path | None,

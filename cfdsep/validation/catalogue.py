@@ -8,11 +8,12 @@ from typing import Any, Literal
 from cfdsep import examples
 from cfdsep.api import load_case
 from cfdsep.casefile.case import Case
+from cfdsep.casefile.cfd import COUPLED_SOLVERS
 from cfdsep.casefile.reader import read_toml
 from cfdsep.errors import InputError, suggestion
 
 FOLDER = examples.FOLDER / "validation"
-ON_REQUEST = "qualities"  # the group that takes hours
+ON_REQUEST = ("qualities", "coupled")  # the groups that take longest
 QUALITIES = {"draft": "series-a-20", "standard": "series-a-20-standard", "fine": "series-a-20-fine"}
 LONG_PIPES = {"long-pipe": "series-a-20", "long-pipe-finder-0.3": "series-a-finder-0.3"}
 TEE_SHARES = {f"tee-{share}": share for share in (0.2, 0.5, 0.8)}
@@ -44,7 +45,17 @@ def _example(
 _ENTRIES = [
     *_own("cyclones", "series-a-10", "series-a-20", "series-a-30", "series-a-finder-0.3"),
     *_own("cyclones", "series-b", "series-c", *LONG_PIPES),
-    *_own(ON_REQUEST, QUALITIES["standard"], QUALITIES["fine"], large=True),
+    *_own("qualities", QUALITIES["standard"], QUALITIES["fine"], large=True),
+    *(
+        _example(
+            f"dilute-{method}",
+            "coupled",
+            "cyclone",
+            {"title": f"Series A, 20 m/s, {solver}", "cfd.particles": [method], "cfd.parcels": 300},
+        )
+        for method, solver in COUPLED_SOLVERS.items()
+    ),
+    *(_example(f"cyclone-{method}", "coupled") for method in COUPLED_SOLVERS),
     *_own("exact", "settling-channel", "curved-channel", kind="channel"),
     _example("esp-duct-bare", "ducts"),
     _example("esp-duct", "ducts"),
@@ -91,12 +102,12 @@ ENTRIES = {entry.name: entry for entry in _ENTRIES}
 
 
 def chosen(names: Sequence[str]) -> list[Entry]:
-    """Cases and groups, in the catalogue's order. No name at all means every group but one."""
+    """Cases and groups, in the catalogue's order. No name means all but `ON_REQUEST`."""
     groups: dict[str, list[str]] = {}
     for entry in ENTRIES.values():
         groups.setdefault(entry.group, []).append(entry.name)
-    usual = [group for group in groups if group != ON_REQUEST]
-    groups[ON_REQUEST] = list(QUALITIES.values())
+    usual = [group for group in groups if group not in ON_REQUEST]
+    groups["qualities"] = list(QUALITIES.values())
     known = groups | {name: [name] for name in ENTRIES}
     wanted: set[str] = set()
     for name in names or usual:

@@ -24,14 +24,17 @@ D50, RMS, SLOPE, DROP = "d50", "RMS error of the curve", "Slope", "Pressure drop
 
 
 def sections(runs: Runs) -> Iterator[Section]:
-    data = measured("cyclones")
-    points = {
-        name: one | {"d_m": list(map(_metres, one["d_um"])), "d50_m": _metres(one["d50_um"])}
-        for name, one in data["runs"].items()
-    }
-    yield _grade_curves(runs, points, data["source"])
+    points = measured_runs()
+    yield _grade_curves(runs, points, measured("cyclones")["source"])
     yield _qualities(runs, points[QUALITIES["draft"]])
     yield _outlet_pipes(runs)
+
+
+def measured_runs() -> dict[str, dict[str, Any]]:
+    return {
+        name: one | {"d_m": list(map(_metres, one["d_um"])), "d50_m": _metres(one["d50_um"])}
+        for name, one in measured("cyclones")["runs"].items()
+    }
 
 
 def _metres(microns: float) -> float:

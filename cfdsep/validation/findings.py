@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from cfdsep import __version__
-from cfdsep.validation import beds, cyclones, ducts, exact
+from cfdsep.validation import beds, coupled, cyclones, ducts, exact
 from cfdsep.validation.catalogue import ENTRIES
 from cfdsep.validation.comparison import Comparison, Runs, Section
 
@@ -27,7 +27,8 @@ class Findings:
             for name in ENTRIES
         }
         usable = {name: run for name, run in runs.items() if cases[name]["status"] != "diverged"}
-        every = (one for part in (cyclones, exact, ducts, beds) for one in part.sections(usable))
+        parts = cyclones, coupled, exact, ducts, beds
+        every = (one for part in parts for one in part.sections(usable))
         return cls(cases, [section for section in every if section.comparisons])
 
     def verdict(self, one: Comparison) -> str | None:

@@ -49,7 +49,7 @@ def current(entry: Entry, path: Path) -> Results | None:
         return None
     # A run that was stopped after its flow lacks the curves.
     methods = set(results["case"]["cfd"]["particles"] or ())
-    if "grade" in results and not methods <= results["grade"].keys():
+    if "grade" in results and not methods <= {*results["grade"], *results.get("coupled", ())}:
         return None
     results["older_settings"] = "flow" in results and folder.edition != EDITION
     return results

@@ -40,7 +40,10 @@ def test_every_case_file_is_in_the_catalogue_and_loads():
     assert set(FOLDER.glob("*.toml")) <= {entry.file for entry in ENTRIES.values()}
     assert len({entry.case().title for entry in ENTRIES.values()}) == len(ENTRIES)
     usual = {entry.name for entry in chosen([])}
-    assert ENTRIES.keys() - usual == {"series-a-20-standard", "series-a-20-fine"}
+    assert ENTRIES.keys() - usual == {
+        *("series-a-20-standard", "series-a-20-fine"),
+        *("dilute-dpm", "dilute-mppic", "cyclone-dpm", "cyclone-mppic"),
+    }
     assert [entry.name for entry in chosen(["Qualities", "series-a-20"])] == [
         *("series-a-20", "series-a-20-standard", "series-a-20-fine")
     ]

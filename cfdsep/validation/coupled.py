@@ -1,0 +1,90 @@
+"""DPMFoam and MPPICFoam against the default route, a measured curve, and Muschelknautz."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from cfdsep.physics.stream import DILUTE_LOADING
+from cfdsep.pipeline.coupled_results import AGREEMENT, MASS_TOLERANCE, MEDIAN_TOLERANCE
+from cfdsep.pipeline.results import like
+from cfdsep.report.coupled import MODEL, relative_change
+from cfdsep.validation.catalogue import QUALITIES, chosen
+from cfdsep.validation.comparison import Comparison, Runs, Section, Target, curves_of
+from cfdsep.validation.cyclones import measured_runs
+
+SIGNIFICANT = Target("at least", 2)
+TEXT = (
+    "The dilute cases are series A at 20 m/s with 2 g/m³. The others are the examples, for which "
+    "there is no measurement: Muschelknautz's model stands beside them at the same loading, with the "
+    "cut size of his vortex alone. A change is against the same solver's clean gas."
+)
+
+
+def sections(runs: Runs) -> Iterator[Section]:
+    found, curves = [], []
+    for case in (entry.name for entry in chosen(["coupled"]) if entry.name in runs):
+        run = runs[case]
+        for method, coupled in run["coupled"].items():
+            if method not in run["grade"]:  # it has diverged
+                continue
+            if coupled["loading"] <= DILUTE_LOADING:
+                points = measured_runs()[QUALITIES["draft"]]
+                found += _dilute(case, method, run, points["d50_m"])
+                curves += curves_of(case, {"measured": points} | run["grade"])
+            else:
+                found += _loaded(case, method, run)
+                curves += curves_of(case, run["grade"] | {MODEL: run["models"][MODEL]})
+            found += _feed(case, method, coupled["dust"])
+    yield Section("Dust that acts on the gas", TEXT, found, curves)
+
+
+def _dilute(case: str, method: str, run: Mapping[str, Any], cut: float) -> list[Comparison]:
+    tap, default = (one["pressure_drop_Pa"]["tap"] for one in (run["coupled"][method], run))
+    target = Target("within", AGREEMENT)
+    return [
+        Comparison(case, "Pressure drop (tap)", method, tap, "Pa", default, "pimpleFoam", target),
+        Comparison(case, "d50", method, run["grade"][method]["d50_m"], "m", cut, "measured"),
+    ]
+
+
+def _loaded(case: str, method: str, run: Mapping[str, Any]) -> list[Comparison]:
+    coupled, curve, model = run["coupled"][method], run["grade"][method], run["models"][MODEL]
+    change, error = relative_change(coupled, "tap")
+    kept = model["pressure_drop_Pa"] / like(model, None)["pressure_drop_Pa"]
+    rows: list[tuple[Any, ...]] = [
+        (
+            "Pressure drop (loss)",
+            coupled["pressure_drop_Pa"]["loss"],
+            "Pa",
+            model["pressure_drop_Pa"],
+        ),
+        ("Loss over the clean gas's", 1 + relative_change(coupled, "loss")[0], "fraction", kept),
+        ("d50", curve["d50_m"], "m", model["vortex_d50_m"]),
+        ("Total efficiency", curve["total_efficiency"], "fraction", model["total_efficiency"]),
+    ]
+    errors = abs(change) / error if error else None
+    return [
+        Comparison(case, "Change of tap, in standard errors", method, errors, target=SIGNIFICANT),
+        *(
+            Comparison(case, name, method, value, unit, other, MODEL, relative=unit != "fraction")
+            for name, value, unit, other in rows
+        ),
+    ]
+
+
+def _feed(case: str, method: str, dust: Mapping[str, float]) -> list[Comparison]:
+    return [
+        Comparison(
+            case,
+            name,
+            method,
+            dust[f"injected{key}"] / dust[f"requested{key}"],
+            "fraction",
+            1.0,
+            "requested",
+            Target("within", limit),
+        )
+        for name, key, limit in (
+            ("Injected mass", "_kg", MASS_TOLERANCE),
+            ("Injected mass median", "_median_m", MEDIAN_TOLERANCE),
+        )
+    ]
