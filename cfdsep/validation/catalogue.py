@@ -8,7 +8,6 @@ from typing import Any, Literal
 from cfdsep import examples
 from cfdsep.api import load_case
 from cfdsep.casefile.case import Case
-from cfdsep.casefile.cfd import COUPLED_SOLVERS
 from cfdsep.casefile.reader import read_toml
 from cfdsep.errors import InputError, suggestion
 
@@ -46,16 +45,20 @@ _ENTRIES = [
     *_own("cyclones", "series-a-10", "series-a-20", "series-a-30", "series-a-finder-0.3"),
     *_own("cyclones", "series-b", "series-c", *LONG_PIPES),
     *_own("qualities", QUALITIES["standard"], QUALITIES["fine"], large=True),
-    *(
-        _example(
-            f"dilute-{method}",
-            "coupled",
-            "cyclone",
-            {"title": f"Series A, 20 m/s, {solver}", "cfd.particles": [method], "cfd.parcels": 300},
-        )
-        for method, solver in COUPLED_SOLVERS.items()
+    _example(
+        "dilute-dpm",
+        "coupled",
+        "cyclone",
+        {"title": "Series A, 20 m/s, DPMFoam", "cfd.particles": ["dpm"], "cfd.parcels": 200},
     ),
-    *(_example(f"cyclone-{method}", "coupled") for method in COUPLED_SOLVERS),
+    _example(
+        "dilute-mppic",
+        "coupled",
+        "cyclone-mppic",
+        {"title": "High-throughput cyclone, dilute, MPPICFoam", "dust.concentration": "2 g/m3"},
+    ),
+    _example("cyclone-dpm", "coupled"),
+    _example("cyclone-mppic", "coupled"),
     *_own("exact", "settling-channel", "curved-channel", kind="channel"),
     _example("esp-duct-bare", "ducts"),
     _example("esp-duct", "ducts"),

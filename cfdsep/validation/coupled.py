@@ -7,13 +7,14 @@ from cfdsep.physics.stream import DILUTE_LOADING
 from cfdsep.pipeline.coupled_results import AGREEMENT, MASS_TOLERANCE, MEDIAN_TOLERANCE
 from cfdsep.pipeline.results import like
 from cfdsep.report.coupled import MODEL, relative_change
-from cfdsep.validation.catalogue import QUALITIES, chosen
+from cfdsep.validation.catalogue import chosen
 from cfdsep.validation.comparison import Comparison, Runs, Section, Target, curves_of
 from cfdsep.validation.cyclones import measured_runs
 
+MEASURED = {"dilute-dpm": "series-a-20"}
 SIGNIFICANT = Target("at least", 2)
 TEXT = (
-    "The dilute cases are series A at 20 m/s with 2 g/m³. The others are the examples, for which "
+    "The dilute cases have 2 g/m³. The others are the examples, for which "
     "there is no measurement: Muschelknautz's model stands beside them at the same loading, with the "
     "cut size of his vortex alone. A change is against the same solver's clean gas."
 )
@@ -27,9 +28,10 @@ def sections(runs: Runs) -> Iterator[Section]:
             if method not in run["grade"]:  # it has diverged
                 continue
             if coupled["loading"] <= DILUTE_LOADING:
-                points = measured_runs()[QUALITIES["draft"]]
-                found += _dilute(case, method, run, points["d50_m"])
-                curves += curves_of(case, {"measured": points} | run["grade"])
+                known = {"measured": measured_runs()[MEASURED[case]]} if case in MEASURED else {}
+                shown = known | run["grade"]
+                found += _dilute(case, method, run, shown)
+                curves += curves_of(case, shown)
             else:
                 found += _loaded(case, method, run)
                 curves += curves_of(case, run["grade"] | {MODEL: run["models"][MODEL]})
@@ -37,12 +39,14 @@ def sections(runs: Runs) -> Iterator[Section]:
     yield Section("Dust that acts on the gas", TEXT, found, curves)
 
 
-def _dilute(case: str, method: str, run: Mapping[str, Any], cut: float) -> list[Comparison]:
+def _dilute(case: str, method: str, run: Mapping[str, Any], curves: Runs) -> list[Comparison]:
+    against = "measured" if "measured" in curves else "drift"
+    cut, other = (curves[name]["d50_m"] for name in (method, against))
     tap, default = (one["pressure_drop_Pa"]["tap"] for one in (run["coupled"][method], run))
     target = Target("within", AGREEMENT)
     return [
         Comparison(case, "Pressure drop (tap)", method, tap, "Pa", default, "pimpleFoam", target),
-        Comparison(case, "d50", method, run["grade"][method]["d50_m"], "m", cut, "measured"),
+        Comparison(case, "d50", method, cut, "m", other, against),
     ]
 
 
