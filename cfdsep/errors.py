@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+LEAST_LIKENESS = 0.6  # of a misspelt word to the choice that is suggested for it
+
 
 class CfdsepError(Exception):
     """Base of all errors whose message names a cause and a remedy."""
@@ -55,6 +57,11 @@ def resumable() -> Iterator[None]:
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
-    guess = f"Did you mean {by_lower_case[close[0]]}? " if close else ""
+    likeness = {
+        choice: difflib.SequenceMatcher(None, lower, word.lower()).ratio()
+        for lower, choice in by_lower_case.items()
+    }
+    # Of equally close ones the first listed, which is the more usual.
+    best = max(likeness, key=likeness.__getitem__, default="")
+    guess = f"Did you mean {best}? " if likeness.get(best, 0) >= LEAST_LIKENESS else ""
     return f"{guess}Use one of: {', '.join(by_lower_case.values())}."
