@@ -122,7 +122,18 @@ def test_rotary_particle_separator(stream_of):
 
 @pytest.mark.parametrize(
     "speed",
-    ["3000 rpm", "3000 1/min", "3000 min-1", "3000 min⁻¹", "50 Hz", "50 1/s", "314.159 rad/s"],
+    [
+        *("3000 rpm", "3000 1/min", "3000 min-1", "3000 min⁻¹", "50 Hz", "50 1/s", "314.159 rad/s"),
+        *(
+            "50 hertz",
+            "50 sec-1",
+            "50 cps",
+            "3000 minute^-1",
+            "50 rps",
+            "50 turns/s",
+            "18000 deg/s",
+        ),
+    ],
 )
 def test_every_spelling_of_a_rotation_speed(load, speed):
     resolved = load("centrifuge", {"centrifuge.rotation_speed": speed}).resolved()

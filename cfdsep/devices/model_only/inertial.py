@@ -24,8 +24,8 @@ class Rotation(Measure):
     def _in_si(self, given: object) -> float:
         if not (unit := unit_of(given)):
             raise ValueError(f"{given!r:.80} needs a unit. Write it like {self.example}.")
-        counts_turns = re.match(r"1 ?/|k?Hz|(min|s)\W*1", unit)
-        return super()._in_si(given) * (2 * math.pi if counts_turns else 1)
+        names_angle = re.search(r"rad|deg|°|rp[ms]|revolution|turn|cycle", unit)
+        return super()._in_si(given) * (1 if names_angle else 2 * math.pi)
 
 
 RotationSpeed = Annotated[float, BeforeValidator(Rotation("rad/s", '"1500 rpm"', 0.1, 2e4))]
