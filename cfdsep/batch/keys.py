@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
+from cfdsep.casefile.reader import with_changes
 from cfdsep.errors import BadValueError
 
 Values = dict[str, Any]  # by dotted key
@@ -28,6 +29,11 @@ def flattened(
             raise BadValueError(key, "is given twice. Remove one.")
         flat |= found
     return flat
+
+
+def with_values(base: Mapping[str, Any], values: Values) -> dict[str, Any]:
+    """A whole table is set before the keys inside it, which it would otherwise undo."""
+    return with_changes(base, dict(sorted(values.items(), key=lambda item: item[0].count("."))))
 
 
 def value_at(content: Any, key: str) -> Any:

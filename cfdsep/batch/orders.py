@@ -13,10 +13,10 @@ from cfdsep import __version__
 from cfdsep.batch.design import Design, Status
 from cfdsep.batch.figures import figures_of
 from cfdsep.batch.folder import Order, StudyFolder
+from cfdsep.batch.keys import with_values
 from cfdsep.batch.screening import case_of
 from cfdsep.batch.study import Study
 from cfdsep.casefile.case import Case
-from cfdsep.casefile.reader import with_changes
 from cfdsep.errors import CfdsepError, InputError
 from cfdsep.foam.templates import Templates
 from cfdsep.pipeline.folder import digest, file_digest
@@ -82,7 +82,7 @@ def _order(study: Study, design: Design, folder: StudyFolder) -> Order:
         inputs=digest(inputs),
         stamp=digest([__version__, design.figures]),
         source=os.path.relpath(study.path.parent.resolve() / study.path.name, folder.path),
-        content=with_changes(study.base, design.values) | {"title": title},
+        content=with_values(study.base, design.values) | {"title": title},
         flow=digest([inputs | {"dust": None, "cfd": for_flow}, mesh]),
         limit=schedule_of(simulation).limit,
         cells=simulation.cells,

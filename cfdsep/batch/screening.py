@@ -14,10 +14,10 @@ from typing import Any
 from cfdsep import api
 from cfdsep.batch.design import Design, Status
 from cfdsep.batch.figures import brief_summary, figures_of, for_screening
-from cfdsep.batch.keys import Values, value_at
+from cfdsep.batch.keys import Values, value_at, with_values
 from cfdsep.batch.study import Study
 from cfdsep.casefile.case import Case
-from cfdsep.casefile.reader import build_case, with_changes
+from cfdsep.casefile.reader import build_case
 from cfdsep.casefile.train import Train
 from cfdsep.devices import DEVICES
 from cfdsep.errors import InputError
@@ -28,7 +28,7 @@ CHUNK = 250
 
 
 def case_of(base: Mapping[str, Any], path: Path, values: Values) -> Case:
-    return build_case(with_changes(base, values), path, DEVICES)
+    return build_case(with_values(base, values), path, DEVICES)
 
 
 def screen(study: Study, cores: int) -> list[Design]:

@@ -63,7 +63,7 @@ def with_changes(content: Mapping[str, Any], changes: Mapping[str, Any]) -> dict
         if value is None:
             table.pop(key, None)
         else:
-            table[key] = value
+            table[key] = copy.deepcopy(value)
     return changed
 
 

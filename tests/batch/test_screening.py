@@ -174,3 +174,14 @@ def test_the_report_gives_each_kind_of_warning_once(screened, tmp_path):
     assert page.count("The dust outlet is narrower") == 1
     assert "<li>Design 3: The dust outlet is narrower" in page
     assert "<li>Designs 1, 2 (figures of design 1): Shepherd-Lapple: " in page
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_key_is_swept_inside_a_table_that_is_swept_whole(screened, order):
+    lines = [
+        '"cyclone.diameter" = [0.3, 0.4]',
+        'cyclone = [{ shape = "swift-he", diameter = 1 }]',
+    ]
+    rows = screened("\n".join(["\n[sweep]", *lines[::order]]))
+    assert [row["case.cyclone.diameter"] for row in rows] == [0.3, 0.4]
+    assert {row["cyclone"] for row in rows} == {"{shape = swift-he, diameter = 1}"}
