@@ -262,3 +262,23 @@ def test_the_command(cli, tmp_path):
     assert "d50  20.0 µm" in cli("dust", path, "--size-unit", "um").stdout
     done = cli("dust", path, "--size-unit", "um", "--json")
     assert sizes(json.loads(done.stdout)) == approx(EXACT, rel=0.01)
+
+
+@pytest.mark.parametrize("heading", ["Radius (µm)", "Partikelradius [µm]", "r / µm", "r_um"])
+def test_radii_become_diameters(read, heading):
+    found = read(text([[heading, "Undersize (%)"], *([d / 2, share] for d, share in PLAIN[1:])]))
+    assert sizes(found) == approx(EXACT, rel=0.01)
+    assert "radii" in found["source"]
+
+
+def test_a_sieve_series_named_r_holds_diameters(read):
+    found = read(text([["R 20 sieve (µm)", "Undersize (%)"], *PLAIN[1:]]))
+    assert sizes(found) == approx(EXACT, rel=0.01)
+
+
+@pytest.mark.parametrize("heading", ["Q2 (%)", "Cumulative surface (%)", "Cum. intensity (%)"])
+def test_shares_by_surface_or_intensity_do_not_pass_for_mass_unremarked(read, heading):
+    content = text([["Size (µm)", heading], *PLAIN[1:]])
+    (warning,) = read(content)["warnings"]
+    assert "read as by mass" in warning
+    assert read(content, basis="mass")["warnings"] == []

@@ -95,6 +95,7 @@ class _Column:
         self.grid, self.column, self.settings = grid, column, settings
         self.size_columns = self._size_columns()
         self.size_heading = grid.headings[self.size_columns[-1]]
+        self.in_radii = bool(headings.RADIUS.search(headings.words(self.size_heading)))
         self.marks = {
             one: decimal_mark((row.cell(one) for row in grid.rows), mark)
             for one in (column, *self.size_columns)
@@ -124,9 +125,15 @@ class _Column:
         basis = self._overridden("basis", "number" if counted else None) or "mass"
         diameter = self._overridden("diameter", self._stated_diameter(series)) or "physical"
         name = self.grid.headings[self.column] or f"column {self.column + 1}"
+        if not (counted or self.settings.basis) and headings.OTHER_BASIS.search(series.heading):
+            self.warnings.append(
+                f'"{name}" seems not to be by mass, volume or number, but is read as by mass. Export '
+                "the distribution by volume, or set basis to mass if it is that."
+            )
+        measure = "radii" if self.in_radii else "diameters"
         description = (
             f'"{name}" as {KINDS.get(kind, "shares of the stated classes")}, by {basis}; '
-            f"{diameter} diameters in {(self.unit or '').replace('u', 'µ')}"
+            f"{diameter} {measure} in {(self.unit or '').replace('u', 'µ')}"
         )
         table = Tabulated(tuple(sizes.tolist()), tuple(undersize.tolist()))
         return Reading(table, basis, diameter, description, (*self.warnings, *series.warnings))
@@ -184,6 +191,7 @@ class _Column:
             if span and self.unit is None:
                 raise FileFault(f"does not give the sizes' unit. {ask_for('size_unit', *METRES)}")
             scale = METRES[headings.size_unit(cell) or self.unit or "m"]
+            scale *= 2 if self.in_radii else 1
             spans.append(span and Span(*(float(f"{edge * scale:.12g}") for edge in span)))
         if not any(spans):
             return open_end(row.cells)

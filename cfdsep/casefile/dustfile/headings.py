@@ -18,6 +18,7 @@ _STATISTIC = re.compile(r"^[dx]v? ?[(\[]? ?(?:10|90|0[.,]\d|[34] ?, ?[23])")
 PERCENT = re.compile(r"%|percent|prozent|pct")
 WEIGHED = re.compile(r"(?<![a-z])[mμuk]?g\b|\bgram")
 COUNTED = re.compile(r"\b[qp]0\b|(?<!sample )(?<!record )number|\bcounts?\b|anzahl|\bd ?n ?/")
+OTHER_BASIS = re.compile(r"\bq[12]\b|surface|oberfläche|\barea\b|intensit")
 LOG_DENSITY = re.compile(r"/ ?[dδ] ?(?:log|lg|ln)|\bq[03] ?(?:lg|log|ln|\*)")
 DENSITY = re.compile(r"[%1] ?/ ?[μunm]m|[μunm]m ?\^?-1|\bd ?[mnv] ?/ ?d ?[dx]")
 OVERSIZE = re.compile(
@@ -35,6 +36,7 @@ NOT_DUST = re.compile(
     r"^(?:stage|stufe|no|nr|index|channel|mesh|row|id|#)\b|\b[qp][12]\b|\btare|\bgross\b"
 )
 
+RADIUS = re.compile(r"radius|\bradii\b|halbmesser|^r(?: ?[(\[/]| [μunm]m\b|$)")
 MIDDLE = re.compile(r"\bmid|mean|cent(?:er|re)|mitte|mittler|^xm\b")
 UPPER = re.compile(r"upper|obere?\b|^(?:to|xo|bis)\b")
 LOWER = re.compile(r"lower|untere?\b|^(?:from|xu|von)\b")
