@@ -38,6 +38,7 @@ SPECIES = {
     "Ar": Species(0.039948, 2.087e-5, 169.0),
 }
 VISCOSITY_RANGE = (250.0, 900.0)
+LIKE_AIR = (0.8, 1.25)  # a given density over that of air at the gas's state
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,14 @@ class Gas:
             found.append(
                 f"The viscosity law holds from {low:g} to {high:g} K, not at {self.temperature:.0f} "
                 "K. Give density and viscosity under [gas] if you know them."
+            )
+        air = self.pressure / self._pressure_per_density
+        if self.composition is None and not LIKE_AIR[0] <= self.density / air <= LIKE_AIR[1]:
+            found.append(
+                f"The gas has {self.density:.3g} kg/m³, but air has {air:.3g} kg/m³ at "
+                f"{self.temperature - NORMAL_TEMPERATURE:.0f} °C and {self.pressure / 1e5:.4g} bar. "
+                "Normal cubic metres and the slip correction follow from that state, so check "
+                "temperature and pressure under [gas]."
             )
         if self.water * self.pressure > 1.01 * saturation_pressure(self.temperature):
             found.append(

@@ -74,3 +74,11 @@ def test_a_hot_gas_has_its_emission_per_normal_cubic_metre_too(cyclone):
     heading, barth, *_ = overview(results)
     assert heading[-2:] == ["Clean gas, mg/m³", "mg/Nm³"]
     assert float(barth[-1]) == approx(2 * float(barth[-2]), rel=0.01)
+
+
+def test_a_hot_gas_given_without_its_temperature_is_flagged(cyclone):
+    hot = {"gas.density": 0.6, "gas.viscosity": 3e-5, "gas.temperature": None}
+    hot |= {"gas.inlet_velocity": None, "gas.normal_flow": "360 Nm3/h"}
+    assert "air has 1.2 kg/m³ at 20 °C" in cfdsep.predict(cyclone(hot))["warnings"][0]
+    stream = cyclone(hot | {"gas.temperature": "300 degC"}).stream
+    assert (stream.flow, stream.gas.warnings()) == (approx(0.1 * 573.15 / 273.15), [])
