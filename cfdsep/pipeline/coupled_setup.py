@@ -27,6 +27,7 @@ FEWEST_STEPS = 20  # of a phase
 
 LOAD_CLASSES = 15
 LEAST_PARCELS = 0.02  # of the dust, for each cell and residence time
+STABLE_EXCHANGE = 0.5  # of a cell's momentum; 2 is the limit, but drag grows faster than the slip
 LARGEST_COURANT = 0.1
 EDDY_STEPS = 1.5  # about the time in which the gas crosses a cell
 
@@ -68,6 +69,7 @@ class Start:
     velocity: np.ndarray
     step: float
     walk: SubgridWalk
+    smallest_cell: float  # over the mean one
 
     @classmethod
     def read(cls, time_folder: Path) -> "Start":
@@ -75,13 +77,15 @@ class Start:
         store = Store(case, (case,))
         step = float(f"{store.shared(f'{time}/uniform/time')['deltaT']:.2g}")
         viscosity = np.maximum(store.field(time, "nutMean").inside, 0)
-        walk = SubgridWalk.of(store.joined(time).mesh, viscosity, EDDY_STEPS * step)
-        return cls(store.field(time, "U", (3,)).inside, step, walk)
+        mesh = store.joined(time).mesh
+        walk = SubgridWalk.of(mesh, viscosity, EDDY_STEPS * step)
+        smallest = float(f"{mesh.volumes.min() / mesh.volumes.mean():.2g}")
+        return cls(store.field(time, "U", (3,)).inside, step, walk, smallest)
 
     @classmethod
     def any(cls) -> "Start":
         """For trying the templates before there is a flow."""
-        return cls(np.ones((1, 3)), 1.0, SubgridWalk(1.0, np.ones(1), np.ones((1, 3))))
+        return cls(np.ones((1, 3)), 1.0, SubgridWalk(1.0, np.ones(1), np.ones((1, 3))), 1.0)
 
 
 def check_coupled(simulation: Simulation) -> None:
@@ -130,6 +134,19 @@ def timetable_of(simulation: Simulation) -> Timetable:
     )
 
 
+def load_rates(simulation: Simulation, feed: Feed, start: Start, parcel_step: float) -> list[int]:
+    """Parcels a second, in each class.
+
+    None is heavier than the gas in a mean cell. Those of fine dust are lighter still: in one step
+    they give up so much momentum that the smallest cell's gas would overshoot, and diverge.
+    """
+    stream = simulation.stream
+    given_up = -np.expm1(-parcel_step / stream.relaxation_time(np.array(feed.load_sizes)))
+    lighter = np.maximum(given_up / (STABLE_EXCHANGE * start.smallest_cell), 1)
+    per_cell = np.maximum(stream.loading * lighter, LEAST_PARCELS) / LOAD_CLASSES
+    return np.ceil(per_cell * simulation.cells / simulation.residence_time).astype(int).tolist()
+
+
 def coupled_context(
     simulation: Simulation, method: str, start: Start, ranks: int, foam: OpenFoam | None
 ) -> dict[str, Any]:
@@ -137,9 +154,9 @@ def coupled_context(
     stream, timetable, feed = simulation.stream, timetable_of(simulation), Feed.of(simulation)
     release = RELEASE / CLEAN * (timetable.dust_start - timetable.clean_start)
     (inlet,) = simulation.domain.names(Role.INLET)
-    # A parcel heavier than its cell's gas would jolt it.
-    load_rate = simulation.cells * max(stream.loading, LEAST_PARCELS) / simulation.residence_time
+    # Steps of half the cut size's relaxation time, which move that size by 1 %.
     relaxation = float(stream.relaxation_time(np.array(simulation.expected_cut_size())))
+    courant = float(f"{min(relaxation / 2 / start.step, LARGEST_COURANT):.2g}")
     return {
         "solver": COUPLED_SOLVERS[method],
         "patches": simulation.domain.patches,
@@ -160,13 +177,12 @@ def coupled_context(
         "feed_time": FEED * timetable.leg,
         "class_mass": feed.mass_flow * FEED * timetable.leg / LOAD_CLASSES,
         "load_sizes": stream.no_slip_size(np.array(feed.load_sizes)),
-        "load_rate": math.ceil(load_rate / LOAD_CLASSES),
+        "load_rates": load_rates(simulation, feed, start, courant * start.step),
         "count_start": timetable.settling,
         "release_time": release,
         "counted_sizes": stream.no_slip_size(np.array(feed.counted_sizes)),
         "counted_rate": simulation.case.cfd.parcels / release,
-        # Steps of half the cut size's relaxation time, which move that size by 1 %.
-        "parcel_courant": float(f"{min(relaxation / 2 / start.step, LARGEST_COURANT):.2g}"),
+        "parcel_courant": courant,
         "tangential_loss": simulation.tangential_loss(),
         "monitors": monitors_of(simulation),
         "sample_every": 2,

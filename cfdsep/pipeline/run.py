@@ -35,8 +35,8 @@ from cfdsep.results.carrier import Carrier
 from cfdsep.results.fields import MeanFlow
 
 COUPLED_REMEDY = (
-    "It has no results. Lower maxCo in coupled/system/controlDict under [cfd.overrides], or raise "
-    "loadRate in coupled/constant/kinematicCloudProperties."
+    "It has no results. Under [cfd.overrides], halve solution/maxCo in "
+    "coupled/constant/kinematicCloudProperties, or lower maxCo in coupled/system/controlDict."
 )
 DIVERGED_REMEDY = (
     "There are no CFD results. Undo any changed schemes, lower maxCo or the relaxation factors "
@@ -202,5 +202,7 @@ class Run:
             warnings.append(
                 f"The CFD leaves out the dust's effect on the gas, which matters at {loading:.2g} "
                 "kg/kg. The models that allow for loading show its direction and size."
+                + ' So does particles = ["dpm"] under [cfd].'
+                * bool(self.simulation.coupled_methods)
             )
         return warnings

@@ -1,0 +1,201 @@
+"""DPMFoam and MPPICFoam: a few hundred real steps of each, on a coarse mesh."""
+
+import csv
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import pyvista as pv
+
+import cfdsep
+from cfdsep.batch.figures import figures_of
+from cfdsep.examples import FOLDER
+from cfdsep.foam.stored import Store
+from cfdsep.foam.wall_law import WallLaw
+from cfdsep.pipeline.run import checked_simulation
+
+BRIEFLY = {
+    "cfd.cell_size": "28 mm",
+    "cfd.max_time": 0.08,
+    "cfd.averaging_time": 0.04,
+    "cfd.loading_time": 0.16,
+    "cfd.counting_time": 0.12,
+    "cfd.parcels": 20,
+}
+FLOW = 20 * 0.75 * 0.375 * 0.29**2
+
+
+def example(changes):
+    return cfdsep.load_case(FOLDER / "cyclone-mppic.toml", BRIEFLY | changes)
+
+
+@pytest.fixture(scope="module")
+def both(tmp_path_factory):
+    out = tmp_path_factory.mktemp("coupled") / "a run"
+    case = example({"cfd.particles": ["dpm", "mppic", "drift"]})
+    return case, out, cfdsep.run(case, out, cores=1, quiet=True)
+
+
+@pytest.fixture
+def copied(both, tmp_path):
+    return shutil.copytree(both[1], tmp_path / "copy", symlinks=True)
+
+
+@pytest.mark.openfoam
+@pytest.mark.parametrize(("method", "solver"), [("dpm", "DPMFoam"), ("mppic", "MPPICFoam")])
+def test_the_dust_is_fed_as_asked_and_none_is_lost(both, method, solver):
+    _, out, results = both
+    run, curve = results["coupled"][method], results["grade"][method]
+    dust = run["dust"]
+    assert "\nEnd" in (out / method / f"log.{solver}").read_text()
+    assert dust["injected_kg"] == pytest.approx(0.2 * 1.204 * FLOW * 0.28, rel=0.02)
+    assert dust["injected_median_m"] == pytest.approx(20e-6, rel=0.005)
+    parts = [dust[f"{part}_kg"] for part in ("collected", "escaped", "inside")]
+    assert min(parts) > 0
+    assert sum(parts) == pytest.approx(dust["injected_kg"], rel=1e-6)
+
+    counts = {name: np.array(values) for name, values in curve["counts"].items()}
+    assert (counts.pop("injected") == sum(counts.values())).all()
+    assert curve["tracer_counts"]["escaped"] > 2 * curve["tracer_counts"]["collected"]
+    passed = {check["name"]: check["passed"] for check in results["checks"]}
+    assert passed[f"{solver}: injected dust"] and passed[f"{solver}: dust balance"]
+    assert not passed[f"{solver}: unresolved parcels"]
+
+
+@pytest.mark.openfoam
+@pytest.mark.parametrize("method", ["dpm", "mppic"])
+def test_the_dust_slows_the_vortex_and_hits_the_outer_wall(both, method):
+    _, out, results = both
+    run = results["coupled"][method]
+    clean = run["clean_pressure_drop_Pa"]["tap"]
+    assert clean == pytest.approx(results["pressure_drop_Pa"]["tap"], rel=0.15)
+    assert 0.5 * clean < run["pressure_drop_Pa"]["tap"] < 0.97 * clean
+    walls = pv.read(out / run["wall_impacts"]["file"]).compute_cell_sizes()
+    hits = walls["impacts_per_m2"] * walls["Area"]
+    outward = (walls["normal"] * walls.cell_centers().points)[:, :2].sum(axis=1) > 0
+    assert hits[outward].sum() > 0.8 * hits.sum() > 1
+    assert np.average(walls["relative_wear"], weights=walls["Area"]) == pytest.approx(1, rel=0.01)
+
+
+@pytest.mark.openfoam
+def test_the_subgrid_viscosity_stays_the_flow_stages(both):
+    _, out, results = both
+
+    def field(case, time, name):
+        return Store(out / case, (out / case,)).field(time, name).inside
+
+    mean = field("foam", results["flow"]["time_folder"], "nutMean")
+    last = field("dpm", results["coupled"]["dpm"]["flow"]["time_folder"], "nut.gas")
+    assert last == pytest.approx(mean, rel=1e-3, abs=1e-8)
+
+
+@pytest.mark.openfoam
+def test_the_models_stand_beside_it_at_the_same_loading(both):
+    _, out, results = both
+    model, loaded = (
+        results["models"]["muschelknautz"],
+        results["coupled"]["dpm"]["pressure_drop_Pa"],
+    )
+    rows = {
+        (row["quantity"], row["cfd"]): (row["model_value"], row["cfd_value"])
+        for row in results["deviations"]
+        if row["model"] == "muschelknautz"
+    }
+    assert rows["pressure_drop_Pa", "dpm, loss"] == (model["pressure_drop_Pa"], loaded["loss"])
+    assert rows["pressure_drop_Pa", "loss"][0] == model["unloaded"]["pressure_drop_Pa"]
+    assert rows["total_efficiency", "dpm"][0] == model["total_efficiency"]
+    assert rows["total_efficiency", "drift"][0] == model["unloaded"]["total_efficiency"]
+    assert figures_of(results)["coupled.dpm.pressure_drop_Pa.tap"] == pytest.approx(loaded["tap"])
+    with (out / "pressure_drop.csv").open() as table:
+        drops = {(row["method"], row["definition"]): row for row in csv.DictReader(table)}
+    assert float(drops["dpm", "tap"]["pressure_drop_Pa"]) == loaded["tap"]
+    page = (out / "report.html").read_text()
+    assert "could not be made" not in page
+    assert page.count("<figcaption>The outer wall, unrolled") == 2
+
+
+@pytest.mark.openfoam
+def test_a_second_run_does_nothing_and_a_longer_one_goes_on(both, copied):
+    case, _, results = both
+    assert cfdsep.run(case, copied, cores=1, quiet=True) == results
+    log = (copied / "dpm" / "log.DPMFoam").read_text()
+    longer = example({"cfd.particles": ["dpm"], "cfd.counting_time": 0.14})
+    dust = cfdsep.run(longer, copied, cores=1, quiet=True)["coupled"]["dpm"]["dust"]
+    assert (copied / "dpm" / "log.DPMFoam").read_text().startswith(log)
+    before = results["coupled"]["dpm"]["dust"]
+    assert dust["injected_kg"] / before["injected_kg"] == pytest.approx(0.3 / 0.28, rel=0.01)
+    assert dust["imbalance"] < 1e-6
+
+
+@pytest.mark.openfoam
+def test_a_wrong_feed_fails_its_check(copied):
+    injector = {"subModels/injectionModels/load0/massTotal": 500}
+    changes = {"cfd.particles": ["dpm"], "cfd.loading_time": 0.01, "cfd.counting_time": 0.01}
+    changes["cfd.overrides"] = {"coupled/constant/kinematicCloudProperties": injector}
+    results = cfdsep.run(example(changes), copied, cores=1, quiet=True)
+    assert any(warning.startswith("DPMFoam: injected dust") for warning in results["warnings"])
+
+
+@pytest.mark.openfoam
+def test_the_case_runs_on_two_ranks_without_cfdsep(both, copied):
+    case = copied / "mppic"
+    for name, old, new in (
+        ("controlDict", "\nendTime ", "\nendTime 0.405; // "),
+        ("controlDict", "\nwriteInterval ", "\nwriteInterval 0.005; // "),
+        ("decomposeParDict", "Subdomains 1", "Subdomains 2"),
+    ):
+        path = case / "system" / name
+        path.write_text(path.read_text().replace(old, new))
+    subprocess.run([case / "Allrun"], check=True, capture_output=True)
+    mass = cfdsep.post(case, quiet=True)["parcels"]["kinematicCloud"]["mass_kg"]["injected"]
+    before = both[2]["coupled"]["mppic"]["dust"]["injected_kg"]
+    assert mass / before == pytest.approx(0.285 / 0.28, rel=0.01)
+
+
+@pytest.mark.openfoam
+def test_a_train_takes_the_loaded_pressure_drop_at_that_loading_alone(both, copied):
+    results = both[2] | {"status": "converged"}
+    (copied / "results.json").write_text(json.dumps(results))
+    train = {"cyclone": None, "cfd": None, "stage": [{"run": str(copied), "method": "dpm"}]}
+    file = FOLDER / "cyclone-mppic.toml"
+    (stage,) = cfdsep.predict(cfdsep.load_case(file, train))["train"]["stages"]
+    assert stage["pressure_drop_Pa"] == results["coupled"]["dpm"]["pressure_drop_Pa"]["loss"]
+    with pytest.raises(cfdsep.InputError, match="solved for a concentration"):
+        cfdsep.predict(cfdsep.load_case(file, train | {"dust.concentration": "1 g/m3"}))
+
+
+@pytest.mark.openfoam
+def test_a_folder_of_the_users_is_left_alone(both, copied):
+    state = json.loads((copied / "cfdsep-run.json").read_text())
+    del state["written"]["dpm"]
+    (copied / "cfdsep-run.json").write_text(json.dumps(state))
+    with pytest.raises(cfdsep.InputError, match="cfdsep did not make it"):
+        cfdsep.run(both[0], copied, cores=1, quiet=True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"dust.concentration": None}, "dust.concentration: 'mppic'"),
+        ({"dust.median": None, "dust.spread": None}, "Give median and spread"),
+        ({"cfd.turbulence": "LRR"}, "starts from an LES"),
+        ({"cfd.wall_roughness": "1 mm"}, "smooth walls only"),
+        ({"cfd.counting_time": 1e-5}, "only a few steps"),
+        ({"cfd.particles": ["drift"]}, "loading_time: belongs to"),
+    ],
+)
+def test_what_cannot_be_coupled_is_refused(changes, message):
+    with pytest.raises(cfdsep.InputError, match=message):
+        checked_simulation(example({"cfd.max_time": None, "cfd.averaging_time": None} | changes))
+
+
+@pytest.mark.parametrize("distance", [1, 100, 1000])
+def test_a_slipping_wall_has_the_shear_of_one_at_rest(distance):
+    law, speed = WallLaw(), min(distance, np.log(9.8 * distance) / 0.41)
+    reynolds = law.first + law.step * np.arange(len(law.speeds()))
+    lag = law.held * speed
+    assert np.interp(np.log10(lag * distance), reynolds, law.speeds()) == pytest.approx(
+        lag, rel=0.02
+    )
