@@ -10,6 +10,7 @@ from cfdsep.foam.turbulence import TURBULENCE_MODELS
 
 REFINEMENT = {"draft": 1.0, "standard": 1.4, "fine": 2.0}
 COUPLED_SOLVERS = {"dpm": "DPMFoam", "mppic": "MPPICFoam"}  # in which the dust acts on the gas
+ON_FLOW = "computed-flow"  # the grade method that applies a model to the computed flow
 
 TurbulenceName = Annotated[str, BeforeValidator(lambda name: one_of(name, TURBULENCE_MODELS))]
 

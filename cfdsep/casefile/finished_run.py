@@ -42,6 +42,11 @@ def finished_run(key: str, folder: Path) -> Iterator[dict[str, Any]]:
         raise BadValueError(key, f"{path} is damaged, or not cfdsep's. Repeat that run.") from None
 
 
+def vane_loss(results: Mapping[str, Any]) -> float:
+    """Of an axial inlet's vanes, which the run's pressure drops leave out."""
+    return float(results.get("vanes", {}).get("estimated_loss_Pa", 0.0))
+
+
 def points_of(curve: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
     """Sizes and efficiencies of an entry under `grade`."""
     sizes, shares = (np.array(curve[key], float) for key in ("d_m", "efficiency"))

@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import Field
 
 from cfdsep.casefile.case import Device
-from cfdsep.casefile.finished_run import finished_run, points_of
+from cfdsep.casefile.cfd import ON_FLOW
+from cfdsep.casefile.finished_run import finished_run, points_of, vane_loss
 from cfdsep.casefile.table import Table, keys_under, one_of
 from cfdsep.errors import BadValueError, suggestion
 from cfdsep.models.prediction import Prediction
@@ -20,7 +21,6 @@ from cfdsep.physics.grade import Curve, tabulated_curve
 from cfdsep.physics.stream import DILUTE_LOADING, Stream
 
 PREFERRED_MODELS = {"cyclone": "muschelknautz"}  # any other device lists its best first
-ON_FLOW = "computed-flow"  # a model applied to the run's flow, at the run's own loading
 RUN_TOLERANCE = 0.02
 RUN_PRESSURE_DROPS = ("loss", "total", "static")  # a duct behind a cyclone recovers no swirl
 NOTABLE_EXTRAPOLATION = 0.1
@@ -190,7 +190,7 @@ class RunStage(Stage):
             raise ValueError
         loaded = results.get("coupled", {}).get(method)
         computed = Prediction(
-            float((loaded or results)["pressure_drop_Pa"][definition]),
+            float((loaded or results)["pressure_drop_Pa"][definition]) + vane_loss(results),
             definition,
             (_level_beyond if method == ON_FLOW else tabulated_curve)(sizes, shares),
             warnings=list(map(str, results["warnings"])),

@@ -8,14 +8,13 @@ import numpy as np
 
 from cfdsep import __version__
 from cfdsep.casefile.case import Case
-from cfdsep.casefile.cfd import COUPLED_SOLVERS
+from cfdsep.casefile.cfd import COUPLED_SOLVERS, ON_FLOW
 from cfdsep.models.prediction import Prediction
 from cfdsep.physics import grade
 from cfdsep.physics.distributions import CLASS_SIZES
 from cfdsep.physics.stream import Stream
 
 RESULTS_FORMAT = 1
-ON_FLOW = "computed-flow"  # the grade method that applies a model to the computed flow
 LOADED = (ON_FLOW, *COUPLED_SOLVERS)  # the grade methods that allow for the dust's loading
 UNLOADED_KEYS = ("pressure_drop_Pa", "d50_m", "efficiency", "total_efficiency")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from cfdsep import __version__
 from cfdsep.casefile.case import Case
+from cfdsep.casefile.cfd import ON_FLOW
 from cfdsep.foam.openfoam import OpenFoam
 from cfdsep.foam.templates import Templates
 from cfdsep.physics.stream import DILUTE_LOADING
@@ -21,7 +22,6 @@ from cfdsep.pipeline.generated import settings_of, write_generated
 from cfdsep.pipeline.measure import MASS_BALANCE, measure
 from cfdsep.pipeline.mesh import mesh_stage
 from cfdsep.pipeline.results import (
-    ON_FLOW,
     Results,
     deviations,
     grade_entry,

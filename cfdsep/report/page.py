@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 
 from cfdsep.casefile.case import Case
-from cfdsep.pipeline.results import ON_FLOW
+from cfdsep.casefile.cfd import ON_FLOW
 from cfdsep.report import convergence, coupled, plant, wording
 
 LIBRARIES = ("gmsh", "pyvista", "foamlib", "numpy", "scipy")

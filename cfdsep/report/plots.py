@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cfdsep.pipeline.results import LOADED, ON_FLOW, like
+from cfdsep.casefile.cfd import ON_FLOW
+from cfdsep.pipeline.results import LOADED, like
 from cfdsep.report.presentation import Picture
 from cfdsep.report.style import COLOURS, INK, page_figure, size_axis
 from cfdsep.report.wording import label

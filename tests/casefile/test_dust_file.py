@@ -282,3 +282,12 @@ def test_shares_by_surface_or_intensity_do_not_pass_for_mass_unremarked(read, he
     (warning,) = read(content)["warnings"]
     assert "read as by mass" in warning
     assert read(content, basis="mass")["warnings"] == []
+
+
+@pytest.mark.parametrize("heading", ["Cum. N (%)", "Cumulative No. (%)", "Nombre cumulé (%)"])
+def test_abbreviated_counts_are_counts(read, heading):
+    short, plain = (
+        read(text([["Size (µm)", one], *PLAIN[1:]])) for one in (heading, "Cumulative number (%)")
+    )
+    assert sizes(short) == approx(sizes(plain))
+    assert short["d50_m"] > 1.5 * EXACT[1]

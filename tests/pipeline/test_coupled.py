@@ -16,6 +16,8 @@ from cfdsep.foam.stored import Store
 from cfdsep.foam.wall_law import WallLaw
 from cfdsep.pipeline.run import checked_simulation
 
+pytestmark = [pytest.mark.openfoam, pytest.mark.two_cores]
+
 BRIEFLY = {
     "cfd.cell_size": "28 mm",
     "cfd.max_time": 0.08,
@@ -43,7 +45,6 @@ def copied(both, tmp_path):
     return shutil.copytree(both[1], tmp_path / "copy", symlinks=True)
 
 
-@pytest.mark.openfoam
 @pytest.mark.parametrize(("method", "solver"), [("dpm", "DPMFoam"), ("mppic", "MPPICFoam")])
 def test_the_dust_is_fed_as_asked_and_none_is_lost(both, method, solver):
     _, out, results = both
@@ -64,7 +65,6 @@ def test_the_dust_is_fed_as_asked_and_none_is_lost(both, method, solver):
     assert not passed[f"{solver}: unresolved parcels"]
 
 
-@pytest.mark.openfoam
 @pytest.mark.parametrize("method", ["dpm", "mppic"])
 def test_the_dust_slows_the_vortex_and_hits_the_outer_wall(both, method):
     _, out, results = both
@@ -79,7 +79,6 @@ def test_the_dust_slows_the_vortex_and_hits_the_outer_wall(both, method):
     assert np.average(walls["relative_wear"], weights=walls["Area"]) == pytest.approx(1, rel=0.01)
 
 
-@pytest.mark.openfoam
 def test_the_subgrid_viscosity_stays_the_flow_stages(both):
     _, out, results = both
 
@@ -91,7 +90,6 @@ def test_the_subgrid_viscosity_stays_the_flow_stages(both):
     assert last == pytest.approx(mean, rel=1e-3, abs=1e-8)
 
 
-@pytest.mark.openfoam
 def test_the_models_stand_beside_it_at_the_same_loading(both):
     _, out, results = both
     model, loaded = (
@@ -116,7 +114,6 @@ def test_the_models_stand_beside_it_at_the_same_loading(both):
     assert page.count("<figcaption>The outer wall, unrolled") == 2
 
 
-@pytest.mark.openfoam
 def test_a_second_run_does_nothing_and_a_longer_one_goes_on(both, copied):
     case, _, results = both
     assert cfdsep.run(case, copied, cores=1, quiet=True) == results
@@ -129,7 +126,6 @@ def test_a_second_run_does_nothing_and_a_longer_one_goes_on(both, copied):
     assert dust["imbalance"] < 1e-6
 
 
-@pytest.mark.openfoam
 def test_a_wrong_feed_fails_its_check(copied):
     injector = {"subModels/injectionModels/load0/massTotal": 500}
     changes = {"cfd.particles": ["dpm"], "cfd.loading_time": 0.01, "cfd.counting_time": 0.01}
@@ -138,7 +134,6 @@ def test_a_wrong_feed_fails_its_check(copied):
     assert any(warning.startswith("DPMFoam: injected dust") for warning in results["warnings"])
 
 
-@pytest.mark.openfoam
 def test_the_case_runs_on_two_ranks_without_cfdsep(both, copied):
     case = copied / "mppic"
     for name, old, new in (
@@ -154,19 +149,18 @@ def test_the_case_runs_on_two_ranks_without_cfdsep(both, copied):
     assert mass / before == pytest.approx(0.285 / 0.28, rel=0.01)
 
 
-@pytest.mark.openfoam
 def test_a_train_takes_the_loaded_pressure_drop_at_that_loading_alone(both, copied):
     results = both[2] | {"status": "converged"}
     (copied / "results.json").write_text(json.dumps(results))
     train = {"cyclone": None, "cfd": None, "stage": [{"run": str(copied), "method": "dpm"}]}
     file = FOLDER / "cyclone-mppic.toml"
-    (stage,) = cfdsep.predict(cfdsep.load_case(file, train))["train"]["stages"]
-    assert stage["pressure_drop_Pa"] == results["coupled"]["dpm"]["pressure_drop_Pa"]["loss"]
+    (stage,) = cfdsep.predict(cfdsep.load_case(file, train))["stages"]
+    loaded = results["coupled"]["dpm"]["pressure_drop_Pa"]["loss"]
+    assert stage["in_train"]["pressure_drop_Pa"] == loaded
     with pytest.raises(cfdsep.InputError, match="solved for a concentration"):
         cfdsep.predict(cfdsep.load_case(file, train | {"dust.concentration": "1 g/m3"}))
 
 
-@pytest.mark.openfoam
 def test_a_folder_of_the_users_is_left_alone(both, copied):
     state = json.loads((copied / "cfdsep-run.json").read_text())
     del state["written"]["dpm"]

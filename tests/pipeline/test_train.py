@@ -85,6 +85,11 @@ def test_a_stage_from_a_run(train, stored_run):
     assert "Stage 1: The mesh is coarse." in results["warnings"]
 
 
+def test_a_stage_from_a_run_has_the_loss_of_its_unmeshed_vanes(train, stored_run):
+    results = cfdsep.predict(train(stored_run(vanes={"estimated_loss_Pa": 250.0})))
+    assert results["stages"][0]["in_train"]["pressure_drop_Pa"] == approx(1900 + 250)
+
+
 def test_a_curve_that_rests_on_the_runs_loading_needs_that_loading(train, stored_run):
     stage = stored_run(grade={"computed-flow": {"d_m": [1e-6, 2e-6], "efficiency": [0.9, 0.9]}})
     assert cfdsep.predict(train(stage))["train"]["total_efficiency"] == approx(0.9)

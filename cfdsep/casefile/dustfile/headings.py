@@ -17,7 +17,9 @@ _STATISTIC = re.compile(r"^[dx]v? ?[(\[]? ?(?:10|90|0[.,]\d|[34] ?, ?[23])")
 
 PERCENT = re.compile(r"%|percent|prozent|pct")
 WEIGHED = re.compile(r"(?<![a-z])[mμuk]?g\b|\bgram")
-COUNTED = re.compile(r"\b[qp]0\b|(?<!sample )(?<!record )number|\bcounts?\b|anzahl|\bd ?n ?/")
+COUNTED = re.compile(
+    r"\b[qp]0\b|(?<!sample )(?<!record )number|\bcounts?\b|anzahl|nombre|\bd ?n ?/|\bcum\w*\.? ?no?\b"
+)
 OTHER_BASIS = re.compile(r"\bq[12]\b|surface|oberfläche|\barea\b|intensit")
 LOG_DENSITY = re.compile(r"/ ?[dδ] ?(?:log|lg|ln)|\bq[03] ?(?:lg|log|ln|\*)")
 DENSITY = re.compile(r"[%1] ?/ ?[μunm]m|[μunm]m ?\^?-1|\bd ?[mnv] ?/ ?d ?[dx]")

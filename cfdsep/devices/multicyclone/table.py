@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cfdsep.casefile.cfd import COUPLED_SOLVERS
 from cfdsep.casefile.duct import DuctTable
-from cfdsep.casefile.finished_run import finished_run, points_of
+from cfdsep.casefile.finished_run import finished_run, points_of, vane_loss
 from cfdsep.casefile.table import Table
 from cfdsep.casefile.units import Fraction, Length, measured
 from cfdsep.errors import BadValueError
@@ -54,8 +54,10 @@ def read_cell_run(folder: Path) -> tuple[dict[str, Any], ComputedCell]:
                 '"drift" to its particles, and run it again.',
             )
         sizes, efficiencies = points_of(dilute[0])
-        speed, loss = gas["inlet_velocity"], results["pressure_drop_Pa"]["loss"]
-        loss += results.get("vanes", {}).get("estimated_loss_Pa", 0.0)  # which the CFD leaves out
+        speed, loss = (
+            gas["inlet_velocity"],
+            results["pressure_drop_Pa"]["loss"] + vane_loss(results),
+        )
         if not min(speed, loss, dust["density"], *(gas[key] for key in ("flow", *STATE_KEYS))) > 0:
             raise ValueError
         return table, ComputedCell(
