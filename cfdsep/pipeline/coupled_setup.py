@@ -21,12 +21,14 @@ from cfdsep.results.carrier import GRAVITY_VECTOR
 from cfdsep.results.release import SubgridWalk
 
 # In legs, of a quarter of the residence time.
-SETTLING, CLEAN, LOADING, COUNTING, RELEASE = 3, 3, 8, 16, 2
+SETTLING, CLEAN, LOADING, COUNTING, RELEASE = 3, 3, 16, 24, 2
+SHORT_LOADING = 8  # below which the other phases shrink with it
 FEED = 4000
 FEWEST_STEPS = 20  # of a phase
 
 LOAD_CLASSES = 15
 LEAST_PARCELS = 0.02  # of the dust, for each cell and residence time
+HEAVIEST_PARCEL = 4  # over the gas in a mean cell
 STABLE_EXCHANGE = 0.5  # of a cell's momentum; 2 is the limit, but drag grows faster than the slip
 LARGEST_COURANT = 0.1
 EDDY_STEPS = 1.5  # about the time in which the gas crosses a cell
@@ -118,7 +120,7 @@ def timetable_of(simulation: Simulation) -> Timetable:
     cfd, flow = simulation.case.cfd, simulation.schedule()
     loading = cfd.loading_time or LOADING * flow.leg
     counting = cfd.counting_time or COUNTING * flow.leg
-    unit = min(flow.leg, loading / LOADING)
+    unit = min(flow.leg, loading / SHORT_LOADING)
     dust_start = (SETTLING + CLEAN) * unit
     count_start = float(f"{dust_start + loading:.6g}")
     return Timetable(
@@ -137,12 +139,12 @@ def timetable_of(simulation: Simulation) -> Timetable:
 def load_rates(simulation: Simulation, feed: Feed, start: Start, parcel_step: float) -> list[int]:
     """Parcels a second, in each class.
 
-    None is heavier than the gas in a mean cell. Those of fine dust are lighter still: in one step
-    they give up so much momentum that the smallest cell's gas would overshoot, and diverge.
+    Those of fine dust must be light: in one step they give up so much of their momentum that the gas
+    in the smallest cell would overshoot, and diverge.
     """
     stream = simulation.stream
     given_up = -np.expm1(-parcel_step / stream.relaxation_time(np.array(feed.load_sizes)))
-    lighter = np.maximum(given_up / (STABLE_EXCHANGE * start.smallest_cell), 1)
+    lighter = np.maximum(given_up / (STABLE_EXCHANGE * start.smallest_cell), 1 / HEAVIEST_PARCEL)
     per_cell = np.maximum(stream.loading * lighter, LEAST_PARCELS) / LOAD_CLASSES
     return np.ceil(per_cell * simulation.cells / simulation.residence_time).astype(int).tolist()
 

@@ -49,13 +49,15 @@ _ENTRIES = [
         "dilute-dpm",
         "coupled",
         "cyclone",
-        {"title": "Series A, 20 m/s, DPMFoam", "cfd.particles": ["dpm"], "cfd.parcels": 200},
+        {"title": "Series A, 20 m/s, DPMFoam", "cfd.particles": ["dpm"], "cfd.parcels": 200}
+        | {"cfd.loading_time": "0.4 s", "cfd.counting_time": "1.8 s"},
     ),
     _example(
         "dilute-mppic",
         "coupled",
         "cyclone-mppic",
-        {"title": "High-throughput cyclone, dilute, MPPICFoam", "dust.concentration": "2 g/m3"},
+        {"title": "Pre-separator with dilute dust, MPPICFoam", "dust.concentration": "2 g/m3"}
+        | {"cfd.loading_time": "1.5 s"},
     ),
     _example("cyclone-dpm", "coupled"),
     _example("cyclone-mppic", "coupled"),
