@@ -18,6 +18,7 @@ from cfdsep.processes import tail
 
 NEVER = 1e30
 COLLAPSED_STEP = 1e-3  # of the first step: adjustTimeStep turns a blow-up into an endless crawl
+LEAST_STALL, STALL_OVER_STEP = 1200, 100  # five minutes of polls
 PAUSE_FILE = "system/pause"  # once it exists, all ranks write the current step and stop
 PAUSE = (
     "{ pause { type abort; libs (utilityFunctionObjects); action writeNow; "
@@ -38,6 +39,27 @@ def read_dictionary(path: Path) -> Any:
             f"{path} cannot be read as an OpenFOAM dictionary: {error}\nCorrect it, or delete it "
             "to have it written afresh."
         ) from None
+
+
+@dataclass
+class Stall:
+    """A parcel whose speed has run away takes endless steps, and the solver hangs without a word.
+
+    Polls are counted, not seconds, so that a suspended job is not taken for one.
+    """
+
+    text: str = ""
+    polls: int = 0
+    longest: int = 0
+
+    def look_at(self, log: str) -> None:
+        if log != self.text:
+            self.text, self.polls, self.longest = log, 0, max(self.longest, self.polls)
+            return
+        self.polls += 1
+        moving_parcels = log.rfind("\nEvolving ") > log.rfind("\nPIMPLE: ")
+        if moving_parcels and self.polls > max(LEAST_STALL, STALL_OVER_STEP * self.longest):
+            raise DivergedError("the parcels took endless steps")
 
 
 @dataclass(frozen=True)
@@ -97,10 +119,12 @@ class Solver:
         path = self.case / "system" / "steering"
         entries = "".join(f"{key} {value};\n" for key, value in steering.items())
 
+        stall = Stall()
+
         def watch() -> None:
             if pause and pause.is_set():
                 (self.case / PAUSE_FILE).touch()  # each time, for a solver that starts deletes it
-            self._watch(program, on_time)
+            self._watch(program, on_time, stall)
 
         try:
             path.write_text(f"{entries}functions {PAUSE}\n")
@@ -160,8 +184,9 @@ class Solver:
             if self.ranks > 1:
                 self.foam.run(self.case, "decomposePar", "-latestTime")
 
-    def _watch(self, program: str, on_time: Callable[[float], None]) -> None:
+    def _watch(self, program: str, on_time: Callable[[float], None], stall: Stall) -> None:
         text = tail(self.case / f"log.{program}")
+        stall.look_at(text)
         if times := re.findall(r"^Time = (\S+)\n", text, re.MULTILINE):
             on_time(float(times[-1]))
         step = _last_step(text)

@@ -20,6 +20,7 @@ MASS_TOLERANCE = 0.02
 MEDIAN_TOLERANCE = 0.05
 BALANCE_TOLERANCE = 1e-6
 AGREEMENT = 0.15  # of the clean gas's pressure drop with the flow stage's
+ENERGY = "kinetic energy"
 RESTORE = "Restore the injectors and the patch interactions in constant/kinematicCloudProperties."
 
 
@@ -44,6 +45,7 @@ def coupled_product(
         "standard_error_Pa": flow.pop("standard_error_Pa"),
         "clean_pressure_drop_Pa": {name: clean[name].mean for name in drops},
         "clean_standard_error_Pa": {name: clean[name].standard_error for name in drops},
+        "kinetic_energy_kept": signals.since(timetable.settling)[ENERGY].mean / clean[ENERGY].mean,
         "dust": dust,
         "curve": curve,
         "checks": [*_flow_checks(solver, flow), *_dust_checks(solver, dust), *curve.pop("checks")],
