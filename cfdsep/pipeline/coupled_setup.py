@@ -29,7 +29,6 @@ FEWEST_STEPS = 20  # of a phase
 LOAD_CLASSES = 15
 LEAST_PARCELS = 0.02  # of the dust, for each cell and residence time
 HEAVIEST_PARCEL = 4  # over the gas in a mean cell
-STABLE_EXCHANGE = 0.5  # of a cell's momentum; 2 is the limit, but drag grows faster than the slip
 LARGEST_COURANT = 0.1
 EDDY_STEPS = 1.5  # about the time in which the gas crosses a cell
 
@@ -97,10 +96,8 @@ def check_coupled(simulation: Simulation) -> None:
             raise BadValueError(f"cfd.{key}", 'belongs to particles = ["dpm"] or ["mppic"].')
         return
     needs = f"{simulation.coupled[0]!r} under cfd.particles"
-    if dust.sizes is None:
-        raise BadValueError("dust", f"{needs} feeds your dust. Give median and spread, or a file.")
     if not dust.concentration:
-        raise BadValueError(
+        raise BadValueError(  # with one, the reader has asked for sizes too
             "dust.concentration", f'{needs} feeds your dust. Give it, such as "0.1 kg/kg".'
         )
     if simulation.turbulence.steady:
@@ -139,12 +136,14 @@ def timetable_of(simulation: Simulation) -> Timetable:
 def load_rates(simulation: Simulation, feed: Feed, start: Start, parcel_step: float) -> list[int]:
     """Parcels a second, in each class.
 
-    Those of fine dust must be light: in one step they give up so much of their momentum that the gas
-    in the smallest cell would overshoot, and diverge.
+    A parcel must not hand the smallest cell more momentum in a step than brings its gas to the
+    parcel's own speed, even at the flow's top speed as slip. An overshoot would grow without end.
     """
-    stream = simulation.stream
-    given_up = -np.expm1(-parcel_step / stream.relaxation_time(np.array(feed.load_sizes)))
-    lighter = np.maximum(given_up / (STABLE_EXCHANGE * start.smallest_cell), 1 / HEAVIEST_PARCEL)
+    stream, sizes = simulation.stream, np.array(feed.load_sizes)
+    reynolds = np.linalg.norm(start.velocity, axis=1).max() * sizes / stream.gas.kinematic_viscosity
+    drag = 1 + reynolds ** (2 / 3) / 6  # over Stokes's, as in sphereDrag
+    given_up = -np.expm1(-parcel_step * drag / stream.relaxation_time(sizes))
+    lighter = np.maximum(given_up / start.smallest_cell, 1 / HEAVIEST_PARCEL)
     per_cell = np.maximum(stream.loading * lighter, LEAST_PARCELS) / LOAD_CLASSES
     return np.ceil(per_cell * simulation.cells / simulation.residence_time).astype(int).tolist()
 

@@ -11,7 +11,9 @@ import pyvista as pv
 
 import cfdsep
 from cfdsep.batch.figures import figures_of
+from cfdsep.errors import DivergedError
 from cfdsep.examples import FOLDER
+from cfdsep.foam.solver import Stall
 from cfdsep.foam.stored import Store
 from cfdsep.foam.wall_law import WallLaw
 from cfdsep.pipeline.run import checked_simulation
@@ -19,14 +21,14 @@ from cfdsep.pipeline.run import checked_simulation
 pytestmark = [pytest.mark.openfoam, pytest.mark.two_cores]
 
 BRIEFLY = {
-    "cfd.cell_size": "28 mm",
-    "cfd.max_time": 0.08,
-    "cfd.averaging_time": 0.04,
-    "cfd.loading_time": 0.16,
-    "cfd.counting_time": 0.12,
+    "cfd.cell_size": "90 mm",
+    "cfd.max_time": 1.2,
+    "cfd.averaging_time": 0.6,
+    "cfd.loading_time": 1.2,
+    "cfd.counting_time": 1.2,
     "cfd.parcels": 20,
 }
-FLOW = 20 * 0.75 * 0.375 * 0.29**2
+FLOW = 12 * 0.75 * 0.375
 
 
 def example(changes):
@@ -51,8 +53,8 @@ def test_the_dust_is_fed_as_asked_and_none_is_lost(both, method, solver):
     run, curve = results["coupled"][method], results["grade"][method]
     dust = run["dust"]
     assert "\nEnd" in (out / method / f"log.{solver}").read_text()
-    assert dust["injected_kg"] == pytest.approx(0.2 * 1.204 * FLOW * 0.28, rel=0.02)
-    assert dust["injected_median_m"] == pytest.approx(20e-6, rel=0.005)
+    assert dust["injected_kg"] == pytest.approx(0.1 * 1.204 * FLOW * 2.4, rel=0.02)
+    assert dust["injected_median_m"] == pytest.approx(40e-6, rel=0.005)
     parts = [dust[f"{part}_kg"] for part in ("collected", "escaped", "inside")]
     assert min(parts) > 0
     assert sum(parts) == pytest.approx(dust["injected_kg"], rel=1e-6)
@@ -72,11 +74,17 @@ def test_the_dust_slows_the_vortex_and_hits_the_outer_wall(both, method):
     clean = run["clean_pressure_drop_Pa"]["tap"]
     assert clean == pytest.approx(results["pressure_drop_Pa"]["tap"], rel=0.15)
     assert 0.5 * clean < run["pressure_drop_Pa"]["tap"] < 0.97 * clean
+    assert 0.4 < run["kinetic_energy_kept"] < 0.95
     walls = pv.read(out / run["wall_impacts"]["file"]).compute_cell_sizes()
     hits = walls["impacts_per_m2"] * walls["Area"]
     outward = (walls["normal"] * walls.cell_centers().points)[:, :2].sum(axis=1) > 0
     assert hits[outward].sum() > 0.8 * hits.sum() > 1
     assert np.average(walls["relative_wear"], weights=walls["Area"]) == pytest.approx(1, rel=0.01)
+
+
+def test_the_two_solvers_agree_where_the_dust_is_not_packed(both):
+    dpm, mppic = (both[2]["coupled"][method] for method in ("dpm", "mppic"))
+    assert mppic["kinetic_energy_kept"] == pytest.approx(dpm["kinetic_energy_kept"], abs=0.1)
 
 
 def test_the_subgrid_viscosity_stays_the_flow_stages(both):
@@ -118,17 +126,17 @@ def test_a_second_run_does_nothing_and_a_longer_one_goes_on(both, copied):
     case, _, results = both
     assert cfdsep.run(case, copied, cores=1, quiet=True) == results
     log = (copied / "dpm" / "log.DPMFoam").read_text()
-    longer = example({"cfd.particles": ["dpm"], "cfd.counting_time": 0.14})
+    longer = example({"cfd.particles": ["dpm"], "cfd.counting_time": 1.35})
     dust = cfdsep.run(longer, copied, cores=1, quiet=True)["coupled"]["dpm"]["dust"]
     assert (copied / "dpm" / "log.DPMFoam").read_text().startswith(log)
     before = results["coupled"]["dpm"]["dust"]
-    assert dust["injected_kg"] / before["injected_kg"] == pytest.approx(0.3 / 0.28, rel=0.01)
+    assert dust["injected_kg"] / before["injected_kg"] == pytest.approx(2.55 / 2.4, rel=0.01)
     assert dust["imbalance"] < 1e-6
 
 
 def test_a_wrong_feed_fails_its_check(copied):
-    injector = {"subModels/injectionModels/load0/massTotal": 500}
-    changes = {"cfd.particles": ["dpm"], "cfd.loading_time": 0.01, "cfd.counting_time": 0.01}
+    injector = {"subModels/injectionModels/load0/massTotal": 1}
+    changes = {"cfd.particles": ["dpm"], "cfd.loading_time": 0.1, "cfd.counting_time": 0.1}
     changes["cfd.overrides"] = {"coupled/constant/kinematicCloudProperties": injector}
     results = cfdsep.run(example(changes), copied, cores=1, quiet=True)
     assert any(warning.startswith("DPMFoam: injected dust") for warning in results["warnings"])
@@ -137,8 +145,8 @@ def test_a_wrong_feed_fails_its_check(copied):
 def test_the_case_runs_on_two_ranks_without_cfdsep(both, copied):
     case = copied / "mppic"
     for name, old, new in (
-        ("controlDict", "\nendTime ", "\nendTime 0.405; // "),
-        ("controlDict", "\nwriteInterval ", "\nwriteInterval 0.005; // "),
+        ("controlDict", "\nendTime ", "\nendTime 3.36; // "),
+        ("controlDict", "\nwriteInterval ", "\nwriteInterval 0.06; // "),
         ("decomposeParDict", "Subdomains 1", "Subdomains 2"),
     ):
         path = case / "system" / name
@@ -146,7 +154,7 @@ def test_the_case_runs_on_two_ranks_without_cfdsep(both, copied):
     subprocess.run([case / "Allrun"], check=True, capture_output=True)
     mass = cfdsep.post(case, quiet=True)["parcels"]["kinematicCloud"]["mass_kg"]["injected"]
     before = both[2]["coupled"]["mppic"]["dust"]["injected_kg"]
-    assert mass / before == pytest.approx(0.285 / 0.28, rel=0.01)
+    assert mass / before == pytest.approx(2.46 / 2.4, rel=0.01)
 
 
 def test_a_train_takes_the_loaded_pressure_drop_at_that_loading_alone(both, copied):
@@ -173,7 +181,6 @@ def test_a_folder_of_the_users_is_left_alone(both, copied):
     ("changes", "message"),
     [
         ({"dust.concentration": None}, "dust.concentration: 'mppic'"),
-        ({"dust.median": None, "dust.spread": None}, "Give median and spread"),
         ({"cfd.turbulence": "LRR"}, "starts from an LES"),
         ({"cfd.wall_roughness": "1 mm"}, "smooth walls only"),
         ({"cfd.counting_time": 1e-5}, "only a few steps"),
@@ -193,3 +200,19 @@ def test_a_slipping_wall_has_the_shear_of_one_at_rest(distance):
     assert np.interp(np.log10(lag * distance), reynolds, law.speeds()) == pytest.approx(
         lag, rel=0.02
     )
+
+
+def test_only_a_step_far_longer_than_the_others_counts_as_hung():
+    def polls_until_hung(log, earlier_step=0):
+        stall = Stall(longest=earlier_step)
+        for polls in range(5000):
+            try:
+                stall.look_at(log)
+            except DivergedError:
+                return polls
+        return None
+
+    moving = "\nPIMPLE: iteration 1\nTime = 2\nEvolving kinematicCloud\n"
+    assert polls_until_hung(moving) == 1201
+    assert polls_until_hung(moving, earlier_step=40) == 4001
+    assert polls_until_hung(moving + "PIMPLE: iteration 1\n") is None
