@@ -131,6 +131,7 @@ class Solver:
             output = self.foam.run(self.case, program, ranks=self.ranks, watch=watch)
         finally:
             self.clear_steering()
+        self._refuse_blow_up(output)
         reached, folders = self.latest()
         _require_whole(folders)
         tables = (time_folders(monitor) for monitor in self.case.glob("postProcessing/*"))
@@ -187,9 +188,14 @@ class Solver:
     def _watch(self, program: str, on_time: Callable[[float], None], stall: Stall) -> None:
         text = tail(self.case / f"log.{program}")
         stall.look_at(text)
+        self._refuse_blow_up(text)
         if times := re.findall(r"^Time = (\S+)\n", text, re.MULTILINE):
             on_time(float(times[-1]))
-        step = _last_step(text)
+
+    def _refuse_blow_up(self, log: str) -> None:
+        if re.search(r"(residual =|max:) -?(nan|inf)", log[-20_000:]):  # where nothing traps it
+            raise DivergedError("the solution is no longer a number")
+        step = _last_step(log)
         if step is not None and step < COLLAPSED_STEP * min(self.control["deltaT"], 1e-4):
             raise DivergedError(f"the time step collapsed to {step:.2g} s")
 

@@ -1,6 +1,7 @@
 """The dpm and mppic stages: the gas and the user's dust act on each other in a running LES."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ from cfdsep.pipeline.simulation import Simulation
 from cfdsep.results.impacts import FILE, impact_map
 
 CLOUD = "kinematicCloud"
+# OpenFOAM's record of wear takes acos(1 + rounding) of a parcel that hits a wall head-on.
+NO_TRAPS = {"FOAM_SIGFPE": "false"}
 
 
 class CoupledStage:
@@ -65,7 +68,8 @@ class CoupledStage:
         if (known := self.folder.current(self.method, self.inputs)) is not None or not compute:
             return known
         self.folder.withdraw_results()
-        solver = Solver.of(self.foam, self.case)
+        foam = replace(self.foam, environment=self.foam.environment | NO_TRAPS)
+        solver = Solver.of(foam, self.case)
         solver.clear_steering()
         checkpoints = Checkpoints(self.folder, self.case, self._physics)
         run = _CoupledRun(self.simulation, solver, self.timetable, checkpoints)

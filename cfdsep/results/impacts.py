@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from cfdsep.errors import RunError
 from cfdsep.foam.ledger import Ledger
 from cfdsep.meshing.domain import Domain, Role
 from cfdsep.results.surfaces import surface_of
@@ -26,16 +25,16 @@ def impact_map(ledger: Ledger, domain: Domain) -> dict[str, Any]:
         store.field(ledger.time, name).boundary[faces - len(mesh.neighbour)] / areas
         for name in (f"{ledger.cloud}:impacts:mass", f"{ledger.cloud}Q")
     )
-    if not (np.isfinite(hits).all() and np.isfinite(wear).all()):
-        raise RunError(f"{store.case}: the record of wall impacts is not finite. Run it again.")
-    maps = {IMPACTS: hits / ledger.injected[1], WEAR: wear / (np.average(wear, weights=areas) or 1)}
+    known = np.isfinite(wear)  # a head-on impact can spoil a face's record
+    mean_wear = np.average(wear[known], weights=areas[known]) or 1
+    maps = {IMPACTS: hits / ledger.injected[1], WEAR: wear / mean_wear}
     surface = surface_of(mesh, faces)
     surface.cell_data.update(maps | {"normal": mesh.face_normals[faces]})
     surface.save(store.case / FILE)
     return {
         name: {
-            "peak": float(values.max()),
-            "at_m": mesh.face_centres[faces[values.argmax()]].tolist(),
+            "peak": float(np.nanmax(values)),
+            "at_m": mesh.face_centres[faces[np.nanargmax(values)]].tolist(),
         }
         for name, values in maps.items()
     }

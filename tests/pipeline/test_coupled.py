@@ -79,7 +79,8 @@ def test_the_dust_slows_the_vortex_and_hits_the_outer_wall(both, method):
     hits = walls["impacts_per_m2"] * walls["Area"]
     outward = (walls["normal"] * walls.cell_centers().points)[:, :2].sum(axis=1) > 0
     assert hits[outward].sum() > 0.8 * hits.sum() > 1
-    assert np.average(walls["relative_wear"], weights=walls["Area"]) == pytest.approx(1, rel=0.01)
+    wear = np.ma.masked_invalid(walls["relative_wear"])
+    assert np.ma.average(wear, weights=walls["Area"]) == pytest.approx(1, rel=0.01)
 
 
 def test_the_two_solvers_agree_where_the_dust_is_not_packed(both):
