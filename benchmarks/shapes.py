@@ -5,6 +5,7 @@ from pathlib import Path
 
 import cfdsep
 from cfdsep.examples import FOLDER
+from cfdsep.report.wording import microns, percent
 
 BIN = {"dust_tube_length": 0, "bin_diameter": "290 mm", "bin_height": "250 mm"}
 # Changes to the demo's [cyclone].
@@ -20,20 +21,23 @@ SHAPES = {
     "bin": BIN,
     "limiter": BIN | {"limiter_diameter": "160 mm", "limiter_gap": "25 mm"},
 }
+TRACKED = ("vdi-a", "bin", "limiter")  # whose inlet or dust outlet the parcels see otherwise
 
 
 def row(name, out):
     changes = {f"cyclone.{key}": value for key, value in SHAPES[name].items()}
     changes |= {"cfd.parcels": 200, "gas.inlet_velocity": 12.5 if "robel" in name else 20}
+    changes["cfd.particles"] = ["drift", "tracking"] if name in TRACKED else ["drift"]
     results = cfdsep.run(cfdsep.load_case(FOLDER / "cyclone.toml", changes), out / name, cores=1)
     model, grade = results["models"]["muschelknautz"]["unloaded"], results["grade"]
+    tracked = grade.get("tracking", {})
     cells = [
         name,
         results["status"],
         f"{results['pressure_drop_Pa']['loss']:.0f}",
         f"{model['pressure_drop_Pa']:.0f}",
-        *(f"{1e6 * one['d50_m']:.2f}" for one in (grade["drift"], grade["tracking"], model)),
-        f"{grade['tracking']['tracer_collected']:.0%}",
+        *(microns(one.get("d50_m")) for one in (grade["drift"], tracked, model)),
+        percent(tracked.get("tracer_collected")),
         "; ".join(check["name"] for check in results["checks"] if not check["passed"]),
     ]
     return f"| {' | '.join(cells)} |"
