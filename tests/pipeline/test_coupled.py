@@ -85,7 +85,8 @@ def test_the_dust_slows_the_vortex_and_hits_the_outer_wall(both, method):
 
 def test_the_two_solvers_agree_where_the_dust_is_not_packed(both):
     dpm, mppic = (both[2]["coupled"][method] for method in ("dpm", "mppic"))
-    assert mppic["kinetic_energy_kept"] == pytest.approx(dpm["kinetic_energy_kept"], abs=0.1)
+    assert mppic["kinetic_energy_kept"] == pytest.approx(dpm["kinetic_energy_kept"], abs=0.05)
+    assert mppic["pressure_drop_Pa"] == pytest.approx(dpm["pressure_drop_Pa"], rel=0.04)
 
 
 def test_the_subgrid_viscosity_stays_the_flow_stages(both):
