@@ -56,7 +56,7 @@ def test_the_dust_is_fed_as_asked_and_none_is_lost(both, method, solver):
     assert dust["injected_kg"] == pytest.approx(0.1 * 1.204 * FLOW * 2.4, rel=0.02)
     assert dust["injected_median_m"] == pytest.approx(40e-6, rel=0.005)
     parts = [dust[f"{part}_kg"] for part in ("collected", "escaped", "inside")]
-    assert min(parts) > 0
+    assert dust["inside_kg"] > 0 and dust["collected_kg"] > 10 * dust["escaped_kg"]
     assert sum(parts) == pytest.approx(dust["injected_kg"], rel=1e-6)
 
     counts = {name: np.array(values) for name, values in curve["counts"].items()}
