@@ -101,7 +101,7 @@ def add_cloud(simulation, case, parcels):
         }
     FoamFile(case / "constant/transportProperties")["rho"] = simulation.stream.gas.density
     control = case / "system/controlDict"
-    control.write_text(f"{control.read_text()}\nfunctions {{ {CLOUD} }}\n")
+    control.write_text(control.read_text().replace("\nfunctions\n{", f"\nfunctions\n{{ {CLOUD}"))
 
 
 def usual_route(out, parcels):

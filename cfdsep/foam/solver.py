@@ -34,6 +34,8 @@ STEERABLE = {
 def read_dictionary(path: Path) -> Any:
     try:
         return FoamFile(path).as_dict()
+    except KeyError as error:
+        raise InputError(f"{path}: has the entry {error} twice. Join the two.") from None
     except (OSError, ValueError) as error:
         raise InputError(
             f"{path} cannot be read as an OpenFOAM dictionary: {error}\nCorrect it, or delete it "

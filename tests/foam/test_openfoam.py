@@ -5,8 +5,9 @@ import sys
 
 import pytest
 
-from cfdsep.errors import ToolchainError
+from cfdsep.errors import InputError, ToolchainError
 from cfdsep.foam.openfoam import OpenFoam
+from cfdsep.foam.solver import read_dictionary
 
 pytestmark = pytest.mark.openfoam
 
@@ -62,3 +63,11 @@ def test_predict_needs_neither_openfoam_nor_gmsh_nor_vtk(cyclone_file, tmp_path)
         1541, abs=1
     )
     assert not (tmp_path / "cache").exists()
+
+
+def test_a_dictionary_that_is_given_twice_is_named(tmp_path):
+    (path := tmp_path / "controlDict").write_text(
+        "functions { a { b 1; } }\nfunctions { c { d 1; } }\n"
+    )
+    with pytest.raises(InputError, match="has the entry 'functions' twice"):
+        read_dictionary(path)
