@@ -2,12 +2,14 @@
 
 Takes the demo at `fine` from OUT/series-a-20-fine, where `cfdsep validate` leaves it, or solves it
 there, and the same with a tenth of the cells. Each job runs in a process of its own. Its CPU time
-and its peak memory are counted from after the imports.
+and its peak memory are counted from after the imports; for meshing, the memory is that of the
+largest child process.
 """
 
 import json
 import multiprocessing
 import os
+import re
 import resource
 import sys
 import tempfile
@@ -48,17 +50,18 @@ def post_processing(case, out):
     make_pictures(case, json.loads((out / "results.json").read_text()), run.folder)
 
 
-def peak_megabytes(who):
-    return resource.getrusage(who).ru_maxrss / 1e3
+def peak_megabytes():
+    """Unlike ru_maxrss, this is not inherited from the parent."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1e3
 
 
 def cost(job, changes, out):
     case = cfdsep.load_case(CASE, changes)
     checked_simulation(case)
-    seconds, imports = sum(os.times()[:4]), peak_megabytes(resource.RUSAGE_SELF)
+    seconds, imports = sum(os.times()[:4]), peak_megabytes()
     job(case, out)
-    own = peak_megabytes(resource.RUSAGE_SELF) - imports
-    return sum(os.times()[:4]) - seconds, max(own, peak_megabytes(resource.RUSAGE_CHILDREN))
+    children = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
+    return sum(os.times()[:4]) - seconds, children if job is meshing else peak_megabytes() - imports
 
 
 def main(out):
