@@ -122,7 +122,7 @@ def test_the_report_has_measurement_cfd_and_models_and_names_what_went_wrong(tmp
     assert "Muschelknautz (VDI)" in [row[0] for row in rows]
     tone, headline, sentence = wording.summary(findings)
     assert (tone, headline) == ("bad", "4 of 4 targets met")
-    assert sentence.startswith("Failed: series-c. Diverged: series-b. 28 of 32 cases were not run")
+    assert sentence.startswith("Failed: series-c. Diverged: series-b. 32 of 36 cases were not run")
     write_report(findings, tmp_path)
     page = (tmp_path / "report.html").read_text()
     assert "It &lt;blew&gt; up." in page
