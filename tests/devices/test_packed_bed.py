@@ -157,7 +157,11 @@ def test_a_small_resolved_bed_from_a_file(load, tmp_path):
     )
     assert found["radial_profile"]["voidage"][0] > 0.75
     assert tracked["tracer_collected"] <= 0.15
-    assert tracked["efficiency"][-1] > 0.9
+    # The coarsest dust flies straight, and is caught where the spheres shade the tube: 89 % of it.
+    rays = np.mgrid[-1:1:100j, -1:1:100j].reshape(2, -1).T
+    rays = 0.00625 * rays[np.hypot(*rays.T) < 1, None]
+    shaded = (np.linalg.norm(rays - packing.centres[:, :2], axis=2) < 0.97 * packing.radii).any(1)
+    assert tracked["low"][-1] < shaded.mean() < tracked["high"][-1] < 1
     page = (tmp_path / "out" / "report.html").read_text()
     assert "shrunk by 3.0%" in page
     assert "leaves out Brownian diffusion" in page
