@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -98,9 +99,13 @@ class _CoupledRun(FlowRun):
             return "Clean gas"
         return "Loading" if self.window_start is None else "Counting"
 
+    @cached_property
+    def _mesh(self) -> PolyMesh:
+        return PolyMesh.read(self.solver.case)
+
     def _recorded(self) -> Mapping[str, np.ndarray]:
         """Without the weight of the gas, which these solvers include and pimpleFoam does not."""
-        recorded, mesh = dict(super()._recorded()), PolyMesh.read(self.solver.case)
+        recorded, mesh = dict(super()._recorded()), self._mesh
         for monitor in monitors_of(self.simulation):
             if monitor.patch:
                 faces = mesh.patches[monitor.patch]
