@@ -26,6 +26,10 @@ TRIAL_BYTES = 65536
 # The solvers free and allocate whole fields in every step. Keeping that memory saves system time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
 
+FORKER = "mpiexec.gforker"  # unlike MPICH's mpirun, it opens no network port
+# It spins for up to 2 s if a rank's output closes before the rank is reaped, so tail holds it open.
+_UNTIL_REAPED = ("/bin/sh", "-c", 'tail -s 0.05 -f --pid=$$ /dev/null & exec "$@"', "rank")
+
 
 class MpiError(ToolchainError):
     """A parallel run did not start as one."""
@@ -50,10 +54,7 @@ class OpenFoam:
             GRAPHICS.install()
         environment |= fetched_variables(OPENFOAM.prefix)
         environment["PATH"] = f"{OPENFOAM.prefix / 'bin'}:{environment.get('PATH', os.defpath)}"
-        # Unlike MPICH's mpirun, this launcher opens no network port.
-        return cls(
-            _version(environment), environment, launcher or "mpiexec.gforker", OPENFOAM.prefix
-        )
+        return cls(_version(environment), environment, launcher or FORKER, OPENFOAM.prefix)
 
     def warnings(self) -> list[str]:
         if self.version == TESTED_VERSION:
@@ -71,7 +72,8 @@ class OpenFoam:
         """Run a program on a case, append to `log.<program>`, and return what it printed."""
         command = [program, *options]
         if ranks > 1:
-            command = [*shlex.split(self.launcher), "-n", str(ranks), *command, "-parallel"]
+            rank = [*_UNTIL_REAPED, *command] if self.launcher == FORKER else command
+            command = [*shlex.split(self.launcher), "-n", str(ranks), *rank, "-parallel"]
         for needed in {command[0], program}:
             if shutil.which(needed, path=self.environment.get("PATH")) is None:
                 kind = ToolchainError if needed == program else MpiError

@@ -51,6 +51,16 @@ def test_a_launcher_that_starts_serial_copies_is_caught(cli, tmp_path):
     assert "did not start 2 connected ranks" in done.stderr
 
 
+def test_the_launcher_does_not_spin_after_a_rank_that_is_slow_to_exit(tmp_path):
+    linger = f"{sys.executable} -S -c 'import os, time; os.closerange(0, 99); time.sleep(0.2)'"
+    program(tmp_path, "slowFoam", f"echo nProcs : 2; echo End; exec {linger}")
+    foam = OpenFoam.find()
+    foam.environment["PATH"] += f":{tmp_path}"
+    before = sum(os.times()[2:4])
+    foam.run(tmp_path, "slowFoam", ranks=2)
+    assert sum(os.times()[2:4]) - before < 0.2
+
+
 def test_predict_needs_neither_openfoam_nor_gmsh_nor_vtk(cyclone_file, tmp_path):
     script = (
         "import sys; sys.modules.update(gmsh=None, pyvista=None, foamlib=None, rattler=None);"
