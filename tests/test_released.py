@@ -128,6 +128,22 @@ def test_a_run_serves_as_a_cell_and_its_failed_checks_are_passed_on(stored):
     assert "has failed a check. Cyclone vortex" in cell["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    "constants", [{"wall_friction": 0.02}, {"friction_law": "reynolds", "wall_roughness": 0.002}]
+)
+def test_a_cell_keeps_the_model_constants_of_its_run(stored, constants):
+    old = json.loads((path := stored / "run/results.json").read_text())
+    old["case"]["cyclone"]["models"] |= constants
+    path.write_text(json.dumps(old))
+    as_cell = {"cyclone": None, "multicyclone": {"rows": 1, "columns": 1, "cell_run": "run"}}
+    cell, alone = (
+        cfdsep.predict(cfdsep.load_case(stored / "case.toml", changes))["models"]["muschelknautz"]
+        for changes in (as_cell, {"cyclone.models": constants})
+    )
+    assert cell["pressure_drop_Pa"] == pytest.approx(alone["pressure_drop_Pa"])
+    assert cell["pressure_drop_Pa"] < 0.95 * old["models"]["muschelknautz"]["pressure_drop_Pa"]
+
+
 def test_a_study_folder_is_read_and_taken_up_again(stored):
     assert [one["status"] for one in status_of(stored / "study")] == ["converged"] * 2
     rows = cfdsep.sweep(stored / "study.toml", stored / "study", models_only=True, quiet=True)

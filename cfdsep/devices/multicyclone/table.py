@@ -41,7 +41,8 @@ def read_cell_run(folder: Path) -> tuple[dict[str, Any], ComputedCell]:
         if "cyclone" not in case:
             raise BadValueError("cell_run", f"{folder} is no cyclone's run. Name that of one cell.")
         table = {key: value for key, value in case["cyclone"].items() if value is not None}
-        del table["models"]
+        # The constants that only another friction law takes are stored as 0 or None.
+        table["models"] = {key: value for key, value in table["models"].items() if value}
         count = table.pop("count", 1)
         gas, dust = case["gas"], case["dust"]
         state = Gas(*(gas[key] for key in (*STATE_KEYS, "composition")))
