@@ -17,7 +17,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from foamlib import FoamFile
+from foamlib import FoamFieldFile, FoamFile
 
 import cfdsep
 from cfdsep.examples import FOLDER
@@ -35,7 +35,16 @@ from cfdsep.results.fields import MeanFlow
 SIZES = preferred_sizes(0.49e-6, 3.2e-6)  # the span of the measured curve
 WINDOWS, WINDOW_LEGS = 8, 2
 RELEASE_LEGS, FLIGHT_LEGS = 2, 12  # by then, what is still inside counts as collected
-CLOUD = "cloud { type icoUncoupledKinematicCloud; libs (lagrangianFunctionObjects); }"
+# The parcels see the gas with slip at the walls. Stalled there, they would cost time and tell nothing.
+CLOUD = """
+    read { type readFields; libs (fieldFunctionObjects); fields (slipping); log no; }
+    copy
+    {
+        type exprField; libs (fieldFunctionObjects); action modify;
+        field slipping; expression "U"; log no;
+    }
+    cloud { type icoUncoupledKinematicCloud; libs (lagrangianFunctionObjects); U slipping; }
+"""
 
 
 def cpu_seconds():
@@ -82,8 +91,15 @@ def add_cloud(simulation, case, parcels):
         files["constant/kinematicCloudProperties"]
     )
     duration = RELEASE_LEGS * simulation.schedule().leg
-    start = Solver(OpenFoam.find(), case, 1).latest()[0]
+    start, (latest,) = Solver(OpenFoam.find(), case, 1).latest()
+    with FoamFieldFile(shutil.copy(latest / "U", latest / "slipping")) as slipping:
+        slipping["FoamFile", "object"] = "slipping"
+        slipping.boundary_field = {
+            patch.name: {"type": "slip" if patch.is_wall else "zeroGradient"}
+            for patch in simulation.domain.patches
+        }
     with FoamFile(path) as cloud:
+        cloud["solution", "interpolationSchemes", "slipping"] = simulation.parcels.interpolation
         cloud["subModels", "dispersionModel"] = "none"
         cloud["subModels", "localInteractionCoeffs", "outputByInjectorId"] = True
         cloud["subModels", "injectionModels"] = {
