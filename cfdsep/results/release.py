@@ -57,8 +57,11 @@ class SubgridWalk:
     def of(cls, mesh: PolyMesh, viscosity: np.ndarray, median_life: float) -> "SubgridWalk":
         width = np.cbrt(mesh.volumes)
         constant = float(f"{np.sqrt(median_life * np.median(viscosity / width**2) / 9):.2g}")
-        by_width = (mesh.to_faces @ viscosity) * gradient_flux(mesh, np.log(width))
-        drift = mesh.velocity_of(3 * gradient_flux(mesh, viscosity) - 4 * by_width)
+        # ν falls twentyfold into a wall cell. With its plain mean on that face, the drift would
+        # sweep the cell clean of tracers, and with its harmonic mean they would gather there.
+        logarithm = np.log(np.maximum(viscosity, 1e-30))
+        on_faces = np.exp(mesh.to_faces @ logarithm)
+        drift = mesh.velocity_of(on_faces * gradient_flux(mesh, 3 * logarithm - 4 * np.log(width)))
         return cls(constant, (viscosity / (constant * width)) ** 2, drift)
 
 

@@ -50,7 +50,7 @@ _ENTRIES = [
         "coupled",
         "cyclone",
         {"title": "Series A, 20 m/s, DPMFoam", "cfd.particles": ["dpm"], "cfd.parcels": 200}
-        | {"cfd.loading_time": "0.4 s", "cfd.counting_time": "1.8 s"},
+        | {"cfd.loading_time": "0.4 s", "cfd.counting_time": "3.8 s"},
     ),
     _example(
         "dilute-mppic",

@@ -12,6 +12,7 @@ from cfdsep.meshing.domain import Domain, Patch, Role
 from cfdsep.results.carrier import Carrier, resolved_viscosity
 from cfdsep.results.drift import DriftFlux
 from cfdsep.results.parcels import Fates
+from cfdsep.results.release import SubgridWalk
 
 pytestmark = pytest.mark.openfoam
 
@@ -78,6 +79,31 @@ def test_a_wrong_pressure_in_the_wall_cells_does_not_speed_up_the_deposit(box):
     carrier = Carrier(bend, DOMAIN, flux, pressure, np.full(box.cells, 0.3))
     exact = 1 - np.exp(-2 * relaxation * spin * turn * outer**2 / (outer**2 - inner**2))
     assert DriftFlux(carrier, 0).efficiency(relaxation) == pytest.approx(exact, rel=0.1)
+
+
+def test_the_coupled_solvers_walk_keeps_tracers_mixed_up_to_the_wall(box):
+    """Across the gap, by the rules of stochasticDispersionRAS. Without the drift, over 3 gather."""
+    cell, step, count = 0.005, 2e-5, 2000
+    gap = replace(box, points=box.points * [1.5, 20 * cell, 0.6])
+    layer = (gap.centres[:, 1] // cell).astype(int)
+    viscosity = np.where(layer % 19, 1e-3, 4e-5)  # as WALE has it in a cyclone's barrel
+    walk, one = SubgridWalk.of(gap, viscosity, 4e-3), np.unique(layer, return_index=True)[1]
+    k, drift = walk.energy[one], walk.drift[one, 1]
+    life = 9 * viscosity[one] / k
+    random = np.random.default_rng(0)
+    place, age = random.uniform(0, 20 * cell, count), np.full(count, np.inf)
+    speed, eddy, at_walls = np.zeros(count), np.zeros(count), []
+    for _ in range(15_000):
+        moved = place + speed * step
+        place, age = moved.clip(0, 19.999 * cell), age + step
+        here = (place / cell).astype(int)
+        slip = abs(speed - eddy) + 1e-12
+        new = np.flatnonzero(age > life[here] * np.minimum(1, 0.164 * np.sqrt(k[here]) / slip))
+        draw = random.normal(size=len(new)) * random.uniform(-1, 1, len(new))
+        age[new], eddy[new] = 0, np.sqrt(2 * k[here[new]] / 3) * draw
+        speed = (eddy + drift[here]) * np.where(moved == place, 1, -1)
+        at_walls.append(np.mean(here % 19 == 0))
+    assert 0.4 < 10 * np.mean(at_walls[7500:]) < 2
 
 
 def test_resolved_viscosity_recovers_that_of_a_shear_flow(box):
