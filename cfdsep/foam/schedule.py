@@ -57,11 +57,13 @@ class Schedule:
     limit: float
     drift_tolerance: float
     fixed_averaging: bool = False
+    wandering: float = 0.0  # a drift up to this may be the flow's own slow swing
 
     @classmethod
     def in_time(cls, residence_time: float, first_step: float) -> "Schedule":
         leg = float(f"{residence_time / 4:.2g}")
-        return cls(float(f"{first_step:.2g}"), leg, 4 * leg, 6 * leg, 60 * leg, 0.01)
+        step = float(f"{first_step:.2g}")
+        return cls(step, leg, 4 * leg, 6 * leg, 60 * leg, 0.01, wandering=0.02)
 
     @classmethod
     def in_iterations(cls, leg: int) -> "Schedule":
@@ -90,7 +92,8 @@ class Schedule:
             return time if settled or time >= self._last_window_start * SLACK else None
         room_to_start_again = not self.fixed_averaging and time + self.averaging <= self.limit
         if room_to_start_again and self._is_full(time, start):
-            return start if self.judge(signals, start).stationary else time
+            kept = self.judge(signals, start).stationary or self._may_even_out(time, start, signals)
+            return start if kept else time
         return start
 
     def is_finished(self, time: float, start: float | None, signals: Signals) -> bool:
@@ -120,6 +123,11 @@ class Schedule:
             ) ** 2
             length = max(length, needed, time - start + self.leg)
         return min(start + length, self.limit)
+
+    def _may_even_out(self, time: float, start: float, signals: Signals) -> bool:
+        """In a longer window a swing cancels and a trend grows, so it may double to tell which."""
+        small = all(s.is_stationary(self.wandering) for s in signals.since(start).values())
+        return small and time - start < 2 * self.averaging * SLACK
 
     def _is_full(self, time: float, start: float) -> bool:
         return time - start >= self.averaging * SLACK

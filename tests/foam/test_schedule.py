@@ -51,8 +51,17 @@ def test_a_noisy_signal_is_averaged_for_longer():
     assert end - start > 1.5 * SCHEDULE.averaging
 
 
-def test_a_signal_that_keeps_rising_ends_unconverged_at_the_limit():
-    _, end, verdict, _ = play(SCHEDULE, lambda t: 100 * np.exp(t / 3))
+@pytest.mark.parametrize("phase", range(6))
+def test_a_slow_swing_is_averaged_out_without_starting_again(phase):
+    start, _, verdict, found = play(SCHEDULE, lambda t: 100 + 1.2 * np.sin(t * np.pi / 0.6 + phase))
+    assert verdict.converged
+    assert start == pytest.approx(SCHEDULE.settling)
+    assert found.mean == pytest.approx(100, abs=0.8)
+
+
+@pytest.mark.parametrize("time_constant", [3, 20])  # the second drifts as little as a swing
+def test_a_signal_that_keeps_rising_ends_unconverged_at_the_limit(time_constant):
+    _, end, verdict, _ = play(SCHEDULE, lambda t: 100 * np.exp(t / time_constant))
     assert end == pytest.approx(SCHEDULE.limit)
     assert not verdict.stationary
 
