@@ -149,6 +149,16 @@ def test_the_range_widens_outside_what_was_validated(changes):
         assert source(estimate("cyclone", changes)[key], "extrapolation")[1] > 1.1
 
 
+def test_with_another_inlet_than_a_slot_the_range_reaches_the_models_cut_size():
+    """The CFD gave 2.11 µm for this shape, little more than half of Muschelknautz's."""
+    shape = {"cyclone.shape": "stairmand-ht"}
+    modelled = estimate("cyclone", shape)
+    found = solved(shape, cut=2.11e-6, set_up="WALE-layer")
+    assert found["d50_m"]["high"] > modelled["d50_m"]["value"] > 3.8e-6
+    assert found["total_efficiency"]["low"] < modelled["total_efficiency"]["value"]
+    assert "other models" not in [one["name"] for one in solved()["d50_m"]["sources"]]
+
+
 def test_it_widens_on_a_coarse_mesh():
     """A cyclone of 1.2 m gave 361 Pa with cells of 85 mm, where Shepherd and Lapple give 550."""
     coarse = solved(tap=361.0, refinement=0.64, set_up="WALE-layer")

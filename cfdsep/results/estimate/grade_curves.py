@@ -28,6 +28,10 @@ LOADING = Cause(
     "fades below the cut size: an aerosol does not drop out at the inlet.",
     "Measure the emission at this loading.",
 )
+OTHER_INLET = causes.FROM_MODELS._replace(
+    basis="The distance to the preferred model. No measurement with this kind of inlet says "
+    "whether it or the CFD is nearer."
+)
 HOPPER = Cause(
     "hopper dust",
     "Nothing was measured of the dust that rising gas lifts from a hopper. This spans a tenth to "
@@ -191,9 +195,10 @@ def _by_particles(subject: Subject, cfd: Computed, method: str) -> GradeClaim:
         runs, of_model = measured.cut_size_runs(), measured.cut_size_errors()
         to_drift = computed.offset_of_drift_flux(cfd.set_up, method)
         parts, scatter = cyclones.cfd_parts(cfd, runs, errors, of_model, "d50_um", to_drift)
-        claim = with_moves(
-            claim, parts + causes.extrapolation(cyclones.departures(subject), scatter)
-        )
+        parts += causes.extrapolation(cyclones.departures(subject), scatter)
+        if cyclone.inlet != "slot":
+            parts.append(Part(OTHER_INLET, Span.holding(to_model)))
+        claim = with_moves(claim, parts)
     else:
         what = "particles in a resolved bed" if cfd.as_meshed else "this mesh and set-up"
         what = "dust on an imported mesh" if subject.likeness.imported else what
