@@ -301,9 +301,8 @@ def _measured_finding(results: Entry) -> tuple[str, str] | None:
         for found in by_verdict.values()
     )
     subject = "It" if others else "The estimate"
-    remedy = " A pressure drop meets only its own definition, and `cfdsep run` computes each." * (
-        NAMES["pressure_drop_Pa"].lower() in by_verdict["not-comparable"] and "flow" not in results
-    )
+    of_another_definition = NAMES["pressure_drop_Pa"].lower() in by_verdict["not-comparable"]
+    remedy = _definition_advice(results) if of_another_definition else ""
     sentences = {
         f"The estimate disagrees with the measured {', '.join(others)}.": others,
         f"{subject} agrees with the measured {', '.join(agreeing)}.": agreeing,
@@ -317,6 +316,16 @@ def _measured_finding(results: Entry) -> tuple[str, str] | None:
     return (
         ("bad" if others else "caution" if apart or unsettled else "good", text) if text else None
     )
+
+
+def _definition_advice(results: Entry) -> str:
+    if not (own := _definition(results)):
+        return ""
+    solvable = "flow" not in results and any(
+        key in results["case"] for key in ("cyclone", "geometry")
+    )
+    advice = f" A pressure drop meets only its own definition, and the estimate's is `{own}`."
+    return advice + " `cfdsep run` computes a cyclone's others." * solvable
 
 
 def _definition(point: Entry) -> str | None:

@@ -9,7 +9,7 @@ from cfdsep.batch.folder import Index
 from cfdsep.batch.names import key_name
 from cfdsep.batch.tradeoff import tradeoff_of
 from cfdsep.presentation.style import page_figure, size_axis, space_ticks
-from cfdsep.report import wording
+from cfdsep.report import comparison, wording
 from cfdsep.report.warning_groups import grouped, placed
 from cfdsep.results.assembly import Separation, deviations, models_of
 from cfdsep.solving.simulation import simulation_of
@@ -60,7 +60,20 @@ def test_points_and_lists_read_as_they_were_typed(load, tmp_path):
 
 def test_a_pressure_drop_of_another_definition_says_what_to_do(cyclone, tmp_path):
     cfdsep.predict(cyclone({"measured": {"pressure_drop": 900, "definition": "tap"}}), tmp_path)
-    assert "meets only its own definition" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "meets only its own definition" in page
+    assert "computes a cyclone" in page
+
+
+@pytest.mark.parametrize("name", ["venturi", "electrocyclone", "biomass-plant"])
+def test_a_separator_without_cfd_is_not_sent_to_it(load, name):
+    measured = {"measured": {"pressure_drop": 900, "definition": "tap"}}
+    results = cfdsep.predict(load(name, measured))
+    *_, (_, sentence) = comparison.findings(results)
+    assert (
+        f"the estimate's is `{results['estimate']['pressure_drop_Pa']['definition']}`" in sentence
+    )
+    assert "cfdsep run" not in sentence
 
 
 def test_operating_points_share_a_warning(cyclone):
