@@ -1,6 +1,5 @@
 """A section's grade curves, with a panel for each case."""
 
-import base64
 import io
 import math
 from itertools import cycle
@@ -11,6 +10,7 @@ import numpy as np
 
 from cfdsep.physics.grade import cut_size
 from cfdsep.presentation.style import COLOURS, INK, STYLE, page_figure, size_axis
+from cfdsep.report.page import png_address
 from cfdsep.report.plots import DASHES
 from cfdsep.validation.comparison import Curve
 from cfdsep.validation.wording import label
@@ -41,7 +41,7 @@ def curves_picture(curves: list[Curve]) -> str:
                 axes.set_xlim(cut * 1e6 / 4, cut * 1e6 * 4)
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4)
         figure.savefig(picture := io.BytesIO(), format="png")
-    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
+    return png_address(picture.getvalue())
 
 
 def _looks(curves: list[Curve]) -> dict[str, Any]:
