@@ -52,7 +52,7 @@ def cpu_seconds():
 
 
 def timed_run(changes, out, until=None):
-    case = cfdsep.load_case(FOLDER / "cyclone.toml", {"cfd.turbulence": "WALE"} | changes)
+    case = cfdsep.load_case(FOLDER / "cyclone.toml", changes)
     started = cpu_seconds()
     results = cfdsep.run(case, out, until=until, cores=1, quiet=True)
     return case.device.simulation(case), results, cpu_seconds() - started

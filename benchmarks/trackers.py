@@ -145,7 +145,7 @@ if __name__ == "__main__":
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_intermixed_args()
     changes = dict(one.split("=") for one in options.set)
-    changes |= {"cfd.particles": ["tracking"], "cfd.tracker": "openfoam", "cfd.turbulence": "WALE"}
+    changes |= {"cfd.particles": ["tracking"], "cfd.tracker": "openfoam"}
     case, out = cfdsep.load_case(FOLDER / f"{options.case}.toml", changes), options.out.absolute()
     if not any(out.glob("tracking/sizes/*-counted")) or not (out / "results.json").exists():
         cfdsep.run(case, out, cores=1)
