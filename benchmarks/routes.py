@@ -4,7 +4,8 @@ Default: LES from an analytical vortex, averaged, then the drift flux.
 Usual: the same LES from rest, then parcels in the running flow.
 
 Both have the demo's mesh, solver settings and test for a settled flow, and run on one core. The
-usual route gets as many parcels as bring the standard error of its d50 down to the default's.
+usual route gets as many parcels as bring the standard error of its d50 down to the default's, but at
+most MOST_PARCELS of each size: beyond that it takes hours, and the ratio is then a lower bound.
 Times are CPU times of the whole process tree, so other work on the machine hardly counts.
 """
 
@@ -33,6 +34,7 @@ from cfdsep.physics.grade import cut_size, preferred_sizes
 from cfdsep.solving.setup import monitors_of
 
 SIZES = preferred_sizes(0.49e-6, 3.2e-6)  # the span of the measured curve
+MOST_PARCELS = 5000
 WINDOWS, WINDOW_SEGMENTS = 8, 2
 RELEASE_SEGMENTS, FLIGHT_SEGMENTS = 2, 12  # by then, what is still inside counts as collected
 # The parcels see the gas with slip at the walls. Stalled there, they would cost time and tell nothing.
@@ -165,9 +167,12 @@ def main(out):
     }
     print("default", json.dumps(default), flush=True)
     expected = np.interp(np.log(SIZES), np.log(curve["d_m"]), curve["efficiency"])
-    usual = usual_route(out, math.ceil((parcel_error(expected, 1) / default["d50_error"]) ** 2))
+    needed = math.ceil((parcel_error(expected, 1) / default["d50_error"]) ** 2)
+    print(f"The same error needs {needed} parcels of each size.", flush=True)
+    usual = usual_route(out, min(needed, MOST_PARCELS))
     print("usual", json.dumps(usual))
-    print(f"The default route is {usual['seconds'] / seconds:.1f} times as fast.")
+    bound = "at least " * (needed > MOST_PARCELS)
+    print(f"The default route is {bound}{usual['seconds'] / seconds:.1f} times as fast.")
 
 
 if __name__ == "__main__":
