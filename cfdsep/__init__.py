@@ -1,6 +1,6 @@
 """OpenFOAM for dust separators. The names in `__all__` are public; every module is internal."""
 
-__version__ = "0.3.0"
+__version__ = "0.3.1"
 
 from cfdsep.api import (
     geometry,
