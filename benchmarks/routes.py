@@ -5,7 +5,7 @@ Usual: the same LES from rest, then parcels in the running flow.
 
 Both have the demo's mesh, solver settings and test for a settled flow, and run on one core. The
 usual route gets as many parcels as bring the standard error of its d50 down to the default's, but at
-most MOST_PARCELS of each size: beyond that it takes hours, and the ratio is then a lower bound.
+most MOST_PARCELS of each size, to keep the benchmark short. The ratio is then a lower bound.
 Times are CPU times of the whole process tree, so other work on the machine hardly counts.
 """
 
